@@ -1,0 +1,97 @@
+"""The first step of lexing: text in which only code is left, at unchanged offsets."""
+
+from __future__ import annotations
+
+import re
+from bisect import bisect_right
+
+_SPLICE = re.compile(rb"\\[ \t]*\n")
+_NOISE = re.compile(rb""""[^"\n]*"?|/(?:\*|/[^\n]*)|'[^'\n]*'?""")
+_RAW_OPENER = re.compile(rb'(?:(?<=\bR)|(?<=\b[LuU]R)|(?<=\bu8R))"([^\s()\\]{0,16})\(')
+_NUMBER_BACKWARDS = re.compile(rb"[\w'.]*")
+_SLASH, _STAR, _QUOTE, _R = b'/*"R'
+_LONGEST_NUMBER = 160
+
+
+class Text:
+    """A file's bytes with LF line ends and no splices (`data`), and the same with comments and literals blank (`code`).
+
+    A string keeps its opening quote in `code`, so its content can be read from `data`.
+    """
+
+    __slots__ = ("_line", "_position", "_splices", "code", "data", "raw_strings")
+
+    def __init__(self, data: bytes) -> None:
+        if data.startswith((b"\xff\xfe", b"\xfe\xff")):
+            data = data.decode("utf-16", "replace").encode()
+        elif data.startswith(b"\xef\xbb\xbf"):
+            data = data[3:]
+        if b"\r" in data:
+            data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+        self._splices: list[int] = []
+        self._position, self._line = 0, 1
+        self.raw_strings: list[tuple[int, int]] = []
+        plain = data
+        if b"\\" in data:
+            data = self._join_lines(data)
+            # Without escapes a literal is one run of a character class, which costs the regex engine no memory.
+            plain = data.replace(b"\\\\", b"__").replace(b'\\"', b"__").replace(b"\\'", b"__")
+        self.data = data
+        self.code = self._blank(plain)
+
+    def line(self, position: int) -> int:
+        """The physical line of an offset. Cheap when offsets are asked for in order."""
+        if position >= self._position:
+            self._line += self.data.count(b"\n", self._position, position)
+        else:
+            self._line -= self.data.count(b"\n", position, self._position)
+        self._position = position
+        return self._line + bisect_right(self._splices, position) if self._splices else self._line
+
+    def _join_lines(self, data: bytes) -> bytes:
+        pieces = _SPLICE.split(data)
+        offset = 0
+        for piece in pieces[:-1]:
+            offset += len(piece)
+            self._splices.append(offset)
+        return b"".join(pieces)
+
+    def _blank(self, text: bytes) -> bytes:
+        pieces = []
+        search = _NOISE.search
+        done = 0
+        match = search(text)
+        while match:
+            start, end = match.span()
+            first = text[start]
+            if first == _SLASH:
+                if text[start + 1] == _STAR:
+                    end = _after(text, b"*/", end)
+            elif first == _QUOTE:
+                if text[start - 1] == _R and (opener := _RAW_OPENER.match(text, start)):
+                    end = _after(text, b")" + opener[1] + b'"', opener.end())
+                    self.raw_strings.append((start, end))
+                start += 1
+            elif start > done and _ends_in_number(text[max(done, start - _LONGEST_NUMBER) : start]):
+                match = search(text, start + 1)
+                continue
+            pieces.append(text[done:start])
+            pieces.append(b" " * (end - start))
+            done = end
+            match = search(text, end)
+        pieces.append(text[done:])
+        return b"".join(pieces)
+
+
+def _after(text: bytes, closer: bytes, start: int) -> int:
+    found = text.find(closer, start)
+    return len(text) if found < 0 else found + len(closer)
+
+
+def _ends_in_number(before: bytes) -> bool:
+    """Tells the digit separator of 1'000 from the character literal of u8'x'."""
+    if not before[-1:].isalnum():
+        return False
+    token = _NUMBER_BACKWARDS.match(before[::-1])
+    assert token
+    return token.end() == _LONGEST_NUMBER or token[0].rstrip(b".")[-1:].isdigit()

@@ -1,0 +1,81 @@
+"""What the lexer finds in one file. No rule is applied yet."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+QT_MACROS = ("Q_OBJECT", "Q_GADGET", "Q_GADGET_EXPORT", "Q_NAMESPACE", "Q_NAMESPACE_EXPORT")
+ANONYMOUS = "(anonymous)"
+
+# A `branch` is an index into Facts.branches, or ALWAYS outside every #if.
+ALWAYS = -1
+
+
+class Dialect(NamedTuple):
+    """The settings that change what the lexer reports."""
+
+    macro_names: tuple[str, ...] = ()
+    depend_filters: tuple[tuple[str, str], ...] = ()
+
+
+class Branch(NamedTuple):
+    parent: int
+    previous: int  # the branch that this #elif or #else follows
+    test: str  # empty for #else
+
+
+class Include(NamedTuple):
+    name: str
+    quoted: bool
+    line: int
+    branch: int
+
+
+class QtClass(NamedTuple):
+    """A class or namespace with a Qt macro."""
+
+    name: str  # qualified; empty where the macro itself declares the class
+    macro: str
+    line: int
+    branch: int
+
+
+class Member(NamedTuple):
+    """A definition of `owner::name` outside its class."""
+
+    scope: str
+    owner: str
+    name: str  # a constructor is "Name/<number of parameters>"
+    branch: int
+
+    @property
+    def special(self) -> bool:
+        """Whether this is a constructor or the destructor."""
+        return self.name.startswith("~") or ("/" in self.name and not self.name.startswith("operator"))
+
+
+class Facts(NamedTuple):
+    classes: tuple[QtClass, ...] = ()
+    includes: tuple[Include, ...] = ()
+    members: tuple[Member, ...] = ()
+    types: tuple[tuple[str, str], ...] = ()  # (namespace, name) of each type declared
+    usings: tuple[str, ...] = ()  # namespaces opened by using-directives
+    defines: tuple[str, ...] = ()
+    branches: tuple[Branch, ...] = ()
+    moc_only_includes: tuple[Include, ...] = ()  # Q_MOC_INCLUDE
+    data_files: tuple[str, ...] = ()  # plugin metadata and depend-filter matches
+    guarded: bool = False
+    leads_with_include: bool = False  # only then can a precompiled header apply
+    needs_private: bool = False  # Q_PRIVATE_SLOT or Q_PRIVATE_PROPERTY
+
+    def condition(self, branch: int) -> str:
+        """The preprocessor expression under which `branch` is compiled; empty for ALWAYS."""
+        terms = []
+        while branch != ALWAYS:
+            branch, previous, test = self.branches[branch]
+            if test:
+                terms.append(f"({test})")
+            while previous != ALWAYS:
+                _, previous, test = self.branches[previous]
+                terms.append(f"!({test})")
+        return " && ".join(reversed(terms))

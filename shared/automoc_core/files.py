@@ -1,0 +1,102 @@
+"""The two interfaces that a host implements, and their plain versions for the command line."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable, Mapping
+from typing import Protocol
+
+from . import limits
+from .diagnostics import error
+
+
+class Pending(Exception):  # noqa: N818 - a state, not an error
+    """The build has yet to make these files. The host makes them and asks again."""
+
+    def __init__(self, paths: Iterable[str]) -> None:
+        super().__init__()
+        self.paths = sorted(set(paths))
+
+
+class Files(Protocol):
+    """The files of a build, under the absolute paths that the compiler sees."""
+
+    def listing(self, folder: str) -> Mapping[str, bool]:
+        """Each name that is or will be in `folder`, and whether the build makes it. Subfolders end in a slash."""
+
+    def stamp(self, path: str) -> object:
+        """A plain value that changes with the file's content. Raises Pending until the file is made."""
+
+    def readable(self, path: str) -> str:
+        """Where the content of `path` is now."""
+
+
+class Store(Protocol):
+    """A corner of the host's own database. Anything in it may be lost at any time."""
+
+    def get(self, key: str) -> bytes | None: ...
+
+    def put(self, key: str, value: bytes) -> None: ...
+
+
+class DiskFiles:
+    """Files as they are, with no build around them."""
+
+    def listing(self, folder: str) -> Mapping[str, bool]:
+        return list_folder(folder)
+
+    def stamp(self, path: str) -> object:
+        return file_stamp(path)
+
+    def readable(self, path: str) -> str:
+        return path
+
+
+class MemoryStore(dict[str, bytes]):
+    def put(self, key: str, value: bytes) -> None:
+        self[key] = value
+
+
+def list_folder(folder: str) -> dict[str, bool]:
+    """Regular files and subfolders. A pipe or a broken link is neither."""
+    names = {}
+    try:
+        with os.scandir(folder) as entries:
+            for entry in entries:
+                try:
+                    if entry.is_file():
+                        names[entry.name] = False
+                    elif entry.is_dir():
+                        names[entry.name + "/"] = False
+                except OSError:  # a loop of links
+                    continue
+    except (OSError, ValueError):
+        pass  # an include folder need not exist
+    return names
+
+
+def file_stamp(path: str) -> tuple[int, int] | None:
+    try:
+        status = os.stat(path)
+    except OSError:
+        return None
+    return status.st_size, status.st_mtime_ns
+
+
+def read_file(path: str) -> bytes:
+    """A missing file reads as empty: a dry run makes none, and the host reports one that it needs."""
+    try:
+        with open(path, "rb", buffering=0) as file:
+            if os.fstat(file.fileno()).st_size > limits.FILE_BYTES:
+                raise error(
+                    f"this file is larger than {limits.FILE_BYTES >> 20} MB, the most that automoc reads\n"
+                    "Split it, or add it to AUTOGEN_SKIP.",
+                    path,
+                )
+            return file.read()
+    except FileNotFoundError:
+        return b""
+    except OSError as reason:
+        raise error(
+            f"cannot read this file: {reason.strerror}\nMake it readable, or add it to AUTOGEN_SKIP.", path
+        ) from None
