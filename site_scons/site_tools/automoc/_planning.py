@@ -1,0 +1,134 @@
+"""Asks the core for each declared target's plan, once per build."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Collection, Iterator
+from typing import Any, TypeVar
+
+from automoc_core.diagnostics import AutomocError
+from automoc_core.files import Pending, Store
+from automoc_core.plan import Plan, Verdict
+from automoc_core.session import Neighbours, Session
+from automoc_core.target import Target
+from automoc_core.toolbox import Toolbox
+
+from ._describe import Declaration, Description, describe, environ_of, linked_nodes
+from ._files import NodeFiles, is_made
+
+T = TypeVar("T")
+
+
+class Waiting(Exception):  # noqa: N818 - a state, not an error
+    """SCons has to make these nodes first."""
+
+    def __init__(self, nodes: list[Any]) -> None:
+        super().__init__()
+        self.nodes = nodes
+
+
+class Planning:
+    def __init__(self, fs: Any, store: Store, declarations: dict[Any, Declaration]) -> None:
+        top = fs.Top.get_abspath()
+        self.files = NodeFiles(fs)
+        self.session = Session(self.files, store, top, top)
+        self._declarations = declarations
+        self._descriptions: dict[Declaration, Description] = {}
+        self._toolboxes: dict[Declaration, Toolbox] = {}
+        self._direct: dict[Declaration, list[Declaration]] = {}
+        self._linked: dict[Declaration, list[Declaration]] = {}
+        self._drafts: dict[Declaration, Plan] = {}
+        self._waiting: dict[Declaration, list[Any]] = {}
+        self._failures: dict[Declaration, AutomocError] = {}
+
+    def description(self, declared: Declaration) -> Description:
+        if declared not in self._descriptions:
+            try:
+                self._descriptions[declared] = describe(declared)
+            except AutomocError as failure:
+                raise failure.at(*declared.script) from None
+        return self._descriptions[declared]
+
+    def toolbox(self, declared: Declaration) -> Toolbox:
+        if declared not in self._toolboxes:
+            target, _, models = self.description(declared)
+            self._toolboxes[declared] = Toolbox(self.session, target, [environ_of(model.env) for model in models])
+        return self._toolboxes[declared]
+
+    def draft(self, declared: Declaration) -> Plan:
+        """The plan that the target would have if it shared no object."""
+        if declared not in self._drafts:
+            self._drafts[declared] = self.plan(declared, ())
+        return self._drafts[declared]
+
+    def plan(self, declared: Declaration, unfolded: Collection[str]) -> Plan:
+        def signed_plan() -> Plan:
+            plan = self.session.plan(self.description(declared).target, self._neighbours(declared), unfolded)
+            self.toolbox(declared).find_tools(plan.jobs)
+            return plan
+
+        return self._attempt(declared, signed_plan)
+
+    def verdicts(self, declared: Declaration, unfolded: Collection[str] = ()) -> tuple[Plan, list[Verdict]]:
+        return self.session.verdicts(self.description(declared).target, self._neighbours(declared), unfolded)
+
+    def linked(self, declared: Declaration) -> list[Declaration]:
+        if declared not in self._linked:
+            found = [declared]
+            seen = {declared}
+            for each in found:
+                new = [other for other in self._links(each) if other not in seen]
+                seen.update(new)
+                found += new
+            self._linked[declared] = found[1:]
+        return self._linked[declared]
+
+    def upstream(self, nodes: list[Any]) -> set[Any]:
+        """All that `nodes` are built from, found without planning anything."""
+        seen, queue = set(nodes), list(nodes)
+        for node in queue:
+            declared = self._declarations.get(node)
+            children = node.all_children(scan=not hasattr(node.attributes, "automoc_wire"))
+            new = {*children, *(each.node for each in (self._links(declared) if declared else ()))} - seen
+            seen |= new
+            queue += new
+        return seen
+
+    def _attempt(self, declared: Declaration, work: Callable[[], T]) -> T:
+        """Every object of a target asks, so a wait or a failure is remembered."""
+        if declared in self._failures:
+            raise self._failures[declared]
+        waiting = self._waiting.get(declared, [])
+        if not all(map(is_made, waiting)):
+            raise Waiting(waiting)
+        try:
+            return work()
+        except Pending as pending:
+            waiting = self._waiting[declared] = [self.files.origin(path) for path in pending.paths]
+            raise Waiting(waiting) from None
+        except AutomocError as failure:
+            self._failures[declared] = failure.at(*declared.script)
+            raise self._failures[declared] from None
+
+    def _links(self, declared: Declaration) -> list[Declaration]:
+        if declared not in self._direct:
+            found = (self._declaration_behind(node) for node in linked_nodes(declared))
+            self._direct[declared] = list(dict.fromkeys(each for each in found if each))
+        return self._direct[declared]
+
+    def _declaration_behind(self, node: Any) -> Declaration | None:
+        """Looks through installed copies, and the links of a versioned library."""
+        while node not in self._declarations and node.has_builder() and len(node.sources) == 1:
+            node = node.sources[0]
+        return self._declarations.get(node)
+
+    def _neighbours(self, declared: Declaration) -> Neighbours:
+        # With one LIBS for all, two libraries may seem to link each other. Neither then defers to the other.
+        linked = [each for each in self.linked(declared) if each.kind == "static" or declared not in self.linked(each)]
+
+        def others() -> Iterator[tuple[Target, bool]]:
+            users = [each for each in dict.fromkeys(self._declarations.values()) if declared in self.linked(each)]
+            for each in dict.fromkeys([*users, *(other for user in users for other in self.linked(user))]):
+                if each is not declared and each not in linked:
+                    yield self.description(each).target, each in users and each not in self.linked(declared)
+
+        return Neighbours([self.description(each).target for each in linked], lambda: list(others()))
