@@ -1,0 +1,30 @@
+"""The Waf tool: `conf.load('automoc')` and `features='qt automoc'`. See docs/waf.md.
+
+Waf calls the three functions below by name. Each imports inside its body, so `import automoc` needs no Waf.
+"""
+
+from __future__ import annotations
+
+import os
+import sys
+from typing import Any
+
+# A copy made by `automoc init` carries the core with it, and it must win over an installed one.
+_VENDORED = os.path.join(os.path.dirname(os.path.abspath(__file__)), "_vendored")
+if os.path.isdir(_VENDORED):
+    sys.path.insert(0, _VENDORED)
+
+
+def options(opt: Any) -> None:
+    from . import _autogen  # noqa: F401, PLC0415 - defines the command
+
+    if not opt.parser.get_option("--automoc-explain"):
+        opt.add_option("--automoc-explain", action="store_true", help="say why each file is or is not moc'ed")
+
+
+def configure(_conf: Any) -> None:
+    from . import _check, _features  # noqa: F401, PLC0415 - they register themselves
+
+
+def setup(_bld: Any) -> None:
+    from . import _features  # noqa: F401, PLC0415

@@ -1,0 +1,103 @@
+"""A task for each generated file, and the changes to Waf's own compile and link tasks."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable
+from typing import Any
+
+from automoc_core.diagnostics import AutomocError
+from automoc_core.plan import Compile, Job
+from automoc_core.toolbox import Toolbox
+from waflib import Logs, Task, Utils
+
+
+class automoc_job(Task.Task):  # type: ignore[misc]  # noqa: N801 - Waf's naming; task names are global
+    color = "BLUE"
+    toolbox: Toolbox
+    job: Job
+
+    def assign(self, toolbox: Toolbox, job: Job, top: str) -> None:
+        self.toolbox, self.job = toolbox, job
+        self.hcode = os.fsencode(toolbox.signature(job))
+        self.uid_ = Utils.md5(os.fsencode("automoc " + job.output.removeprefix(top))).digest()
+
+    def keyword(self) -> str:
+        return f"Running {self.job.tool} on" if self.job.input else "Generating"
+
+    def __str__(self) -> str:
+        node = (self.inputs or self.outputs)[0]
+        return str(node.path_from(node.ctx.launch_node()))
+
+    def runnable_status(self) -> int:
+        status: int = super().runnable_status()
+        bld = self.generator.bld
+        # A build that was killed may have replaced the file and not have recorded that.
+        if status == Task.SKIP_ME and bld.is_install >= 0 and self.outputs[0].get_bld_sig() != bld.raw_deps.get(self.uid_):
+            del bld.cache_sig[self.outputs[0]]
+            status = Task.RUN_ME
+        return status
+
+    def run(self) -> int:
+        try:
+            remarks = self.toolbox.make(self.job, lambda command: Logs.debug("runner: %r", command))
+        except AutomocError as failure:
+            self.err_msg = failure.render(self.generator.bld.srcnode.abspath())
+            return 1
+        if remarks:
+            Logs.warn("%s", remarks)
+        return 0
+
+    def post_run(self) -> None:
+        super().post_run()
+        self.generator.bld.raw_deps[self.uid_] = self.outputs[0].get_bld_sig()
+
+
+def fold_into(task: Any, toolbox: Toolbox, compile_: Compile) -> None:
+    """Swaps the source only in the command that runs, so the object's name, the log and the scanner keep the user's."""
+
+    def exec_command(command: Any, **kw: Any) -> int:
+        cwd = task.get_cwd()
+        source = task.inputs[0].path_from(cwd)
+        words = [word.endswith(source) and word[: -len(source)] in ("", *Utils.to_list(task.env.CXX_SRC_F)) for word in command]
+        if not any(words):  # some extras pass absolute paths
+            source = task.inputs[0].abspath()
+            words = [word == source for word in command]
+
+        def spell(path: str) -> str:
+            return os.path.relpath(path, cwd.abspath())
+
+        try:
+            flags = toolbox.prepare_compile(compile_, source, spell)
+        except AutomocError as failure:
+            task.err_msg = failure.render(task.generator.bld.srcnode.abspath())
+            return 1
+        command, position = list(command), words.index(True)
+        if compile_.folds:
+            command[position] = command[position][: -len(source)] + spell(compile_.wrapper)
+        ours = task.env.CPPPATH_ST % task.env.INCPATHS[0]
+        position = command.index(ours) if ours in command else position
+        command[position:position] = flags
+        status: int = type(task).exec_command(task, command, **kw)
+        return status
+
+    task.exec_command = exec_command
+
+
+def explain_failure(task: Any, hints: Callable[[Callable[[], str]], str]) -> None:
+    """Adds to a failed link's message. Waf has already printed and dropped the linker's output, so it runs again."""
+    run_command = task.exec_command
+
+    def exec_command(command: Any, **kw: Any) -> int:
+        def output() -> str:
+            from automoc_core.process import run  # noqa: PLC0415
+
+            environ = {**(kw.get("env") or os.environ), "LC_ALL": "C"}
+            return "" if isinstance(command, str) else run(command, environ, task.get_cwd().abspath()).text
+
+        status: int = run_command(command, **kw)
+        if status and (text := hints(output)):
+            task.err_msg = f" -> task in {task.generator.get_name()!r} failed with exit status {status}\n{text}"
+        return status
+
+    task.exec_command = exec_command
