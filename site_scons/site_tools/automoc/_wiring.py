@@ -34,7 +34,7 @@ class Wiring:
         self._compiles: dict[Declaration, dict[Any, Compile]] = {}
         self._upstream: dict[int, tuple[list[Any], set[Any]]] = {}
         self._values: dict[str, Any] = {}
-        self._reported: set[str] = set()
+        self._reported: dict[str, Any] = {}
 
     def attempt(self, node: Any, declared: Declaration, work: Callable[[], None]) -> bool:
         """False if `node` has to wait. This is the edge at which our errors become SCons's."""
@@ -45,8 +45,8 @@ class Wiring:
             return False
         except AutomocError as failure:
             text = failure.at(*declared.script).render(self._top)
-            details = " (see above)" if text in self._reported else f":\n{text}"
-            self._reported.add(text)
+            # SCons scans a node twice before it reports the second failure.
+            details = f":\n{text}" if self._reported.setdefault(text, node) is node else ", as said for another node"
             raise SCons.Errors.UserError(f"automoc cannot plan {declared.name!r}{details}") from None
         return True
 

@@ -1,0 +1,1 @@
+"""The drop-in replacement for KDE's automoc4."""

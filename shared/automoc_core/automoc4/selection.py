@@ -1,0 +1,95 @@
+"""automoc4's own rules for what is moc'ed. They are narrower than the hosts', and old projects lean on that."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Mapping, Sequence
+from typing import NamedTuple
+
+from ..diagnostics import Diagnostic, error
+from ..facts import ALWAYS, Include
+from ..files import DiskFiles, list_folder
+from ..names import form_base, moc_base, stem
+from ..settings import Settings
+from ..target import Target
+from ..view import View
+from ..workspace import Workspace
+
+SOURCE_SUFFIXES = (".cpp", ".cc", ".cxx", ".C", ".mm")
+HEADER_SUFFIXES = (".h", ".hpp", ".hxx", ".H")
+
+
+class Included(NamedTuple):
+    input: str
+    includers: list[str]
+    line: int
+
+
+class _WithoutOutputs(DiskFiles):
+    """The build folder is on the include path, and moc must not seem to depend on its own output."""
+
+    def listing(self, folder: str) -> Mapping[str, bool]:
+        return {name: False for name in list_folder(folder) if not moc_base(name) and not form_base(name)}
+
+
+class Selection:
+    def __init__(self, paths: Sequence[str]) -> None:
+        self.view = View(Workspace(_WithoutOutputs(), ""), Target("", "", "", "", Settings(), (), ()))
+        self.included: dict[str, Included] = {}  # by the name in the include
+        self.warnings: list[Diagnostic] = []
+        self.ignored: list[str] = []
+        headers: list[str] = []
+        for path in dict.fromkeys(paths):
+            if not path.endswith((*SOURCE_SUFFIXES, *HEADER_SUFFIXES)):
+                self.ignored.append(path)
+            elif path.endswith(HEADER_SUFFIXES):
+                headers.append(path)
+            elif not os.path.isfile(path) or not os.path.getsize(path):
+                self.warnings.append(Diagnostic(path, 1, "this source is empty or missing", "warning"))
+            else:
+                headers += self._source(path)
+        taken = {self.view.identity(each.input) for each in self.included.values()}
+        self.aggregated = list({self.view.identity(p): p for p in headers if self.view.identity(p) not in taken}.values())
+
+    def _source(self, path: str) -> list[str]:
+        """Notes the source's moc includes. Only a source with none brings in the headers beside it."""
+        includes = [each for each in self.view.facts(path).includes if moc_base(each.name)]
+        for include in includes:
+            if found := self._input(path, include):
+                self._include(path, include, found)
+        siblings = () if includes else (_header(os.path.dirname(path), stem(path) + end) for end in ("", "_p"))
+        return [header for header in siblings if header and self.view.facts(header).classes]
+
+    def _input(self, path: str, include: Include) -> str | None:
+        macros = {each.macro for each in self.view.facts(path).classes} if include.name.endswith(".moc") else set()
+        if "Q_OBJECT" in macros:
+            return path
+        base, near = moc_base(include.name) or "", os.path.dirname(path)
+        folders = dict.fromkeys((near, os.path.normpath(os.path.join(near, os.path.dirname(include.name)))))
+        header = next(filter(None, (_header(folder, base) for folder in folders)), None)
+        # The original never saw Q_GADGET, so a gadget in the source must not take the name away from the header.
+        if macros and not (header and self.view.facts(header).classes):
+            return path
+        if header is None and include.branch == ALWAYS:
+            raise error(
+                f'"{include.name}" needs the header {base}.{{h,hpp,hxx,H}}, which was not found\n'
+                f"Looked in: {', '.join(folders)}\nCorrect the name, or remove the include.",
+                path,
+                include.line,
+            )
+        return header
+
+    def _include(self, path: str, include: Include, found: str) -> None:
+        first = self.included.setdefault(os.path.normpath(include.name), Included(found, [], include.line))
+        if self.view.identity(first.input) != self.view.identity(found):
+            raise error(
+                f'"{include.name}" here comes from {found}, but at {first.includers[0]}:{first.line} from {first.input}\n'
+                "One name cannot stand for both. Put a folder into one include, or rename a file.",
+                path,
+                include.line,
+            )
+        first.includers.append(path)
+
+
+def _header(folder: str, base: str) -> str | None:
+    return next(filter(os.path.isfile, (os.path.join(folder, base + suffix) for suffix in HEADER_SUFFIXES)), None)
