@@ -1,0 +1,13 @@
+set(notes_SRCS main.cpp editor.cpp)
+if(WITH_QT4)
+  qt4_wrap_ui(notes_SRCS editor.ui)
+  qt4_add_resources(notes_SRCS notes.qrc)
+else()
+  qt5_wrap_ui(notes_SRCS editor.ui)
+  qt5_add_resources(notes_SRCS notes.qrc)
+endif()
+
+automoc4(notes notes_SRCS)
+add_executable(notes ${notes_SRCS})
+target_link_libraries(notes notescore ${QT_LIBRARIES})
+install(TARGETS notes DESTINATION bin)

@@ -1,0 +1,14 @@
+#ifndef EDITOR_H
+#define EDITOR_H
+
+#include <QWidget>
+
+class Editor : public QWidget
+{
+    Q_OBJECT
+
+public:
+    Editor();
+};
+
+#endif

@@ -1,0 +1,53 @@
+# Sourced by the other scripts. Each function installs only what is missing, into .venv or through apt.
+
+ROOT=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
+VENV=$ROOT/.venv
+
+debian_packages() {
+    local package missing=()
+    if ! command -v dpkg-query >/dev/null; then
+        echo "This is not Debian, so see to it that these are installed: $*"
+        return
+    fi
+    for package; do
+        [[ $(dpkg-query -W -f '${db:Status-Status}' "$package" 2>/dev/null) == installed ]] || missing+=("$package")
+    done
+    ((${#missing[@]})) || return 0
+    echo "Installing with apt: ${missing[*]}"
+    local sudo=()
+    ((EUID == 0)) || sudo=(sudo)
+    "${sudo[@]}" apt-get update -qq
+    "${sudo[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${missing[@]}" >/dev/null
+}
+
+# A venv on PATH with SCons, this checkout's automoc as a user would have it, and the packages named.
+python_packages() {
+    if [[ ! -x $VENV/bin/pip ]]; then
+        python3 -c 'import ensurepip' 2>/dev/null || debian_packages python3 python3-venv
+        python3 -m venv "$VENV"
+    fi
+    export PATH=$VENV/bin:$PATH PIP_DISABLE_PIP_VERSION_CHECK=1
+    pip install -q scons "$@"
+    pip install -q --force-reinstall --no-deps "$ROOT"
+}
+
+# Puts one conda-forge package, without its dependencies, into .venv/tools/$1. Fails if there is no conda client.
+conda_package() {
+    local client
+    [[ -d $VENV/tools/$1/bin ]] && return
+    client=$(command -v micromamba mamba conda | head -n 1)
+    [[ -n $client ]] || return 1
+    echo "Installing $2 from conda-forge"
+    "$client" create -y -q -p "$VENV/tools/$1" --override-channels -c conda-forge --no-deps "$2" >/dev/null
+}
+
+find_waf() {
+    WAF=${WAF:-$(command -v waf || true)}
+    if [[ -z $WAF ]] && conda_package waf waf; then
+        WAF=$VENV/tools/waf/bin/waf
+    elif [[ -z $WAF ]]; then
+        pip install -q waflib
+        WAF=$ROOT/scripts/waf-from-waflib
+    fi
+    export WAF
+}

@@ -1,0 +1,98 @@
+"""A failed build names the place, the cause and the fix, and fails again until that is done."""
+
+import re
+
+import machine
+import pytest
+from cxx import ALPHA, PING, form, header, inline, main, pair, qrc, source, when
+from projects import app, target
+
+
+def fails(project, *patterns):
+    for _ in range(2):
+        log = project.build(ok=False)
+        assert all(re.search(pattern, log, re.MULTILINE) for pattern in patterns), log
+    return log
+
+
+def test_a_planning_error(project):
+    project.write(pair("A", "a", tail='#include "moc_b.cpp"')).declare(app("a.cpp"))
+    assert fails(project, r'^a\.cpp:3: error: "moc_b\.cpp" needs the header').count("needs the header") == 1
+
+
+def test_a_wrong_setting_names_its_script(project):
+    project.write(ALPHA).declare(app(automoc_mode="lax"))
+    fails(project, r"^(SConscript|wscript):\d+: error: AUTOMOC_MODE is 'lax', but must be 'relaxed' or 'strict'")
+
+
+def test_a_link_that_fails_over_a_class_that_nobody_owns(project):
+    project.write({"lone.h": inline("Lone"), "other.h": inline("Other"), "lib.cpp": '#include "lone.h"\n#include "other.h"\nvoid f() { Lone lone; }'})
+    project.write({"main.cpp": "void f(); int main() { f(); }"}).declare(target("kit", "lib.cpp", "static"), app("main.cpp", use=["kit"]))
+    assert "Other" not in fails(project, r"^lone\.h:4: error: .* class Lone", "List this header")
+    assert "lone.h" not in project.write({"main.cpp": "void g(); int main() { g(); }"}).build(ok=False)
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        (header("A", top='const char *const q = R"(\n"\n)";').encode(), "raw string at line 3"),
+        (header("A", top=when("NEVER", 'a 12" record')).encode(), "stray quote at line 4"),
+        (header("A").encode("utf-16"), "UTF-16"),
+    ],
+    ids=["raw string", "stray quote", "utf-16"],
+)
+def test_moc_is_blinded(project, text, cause):
+    project.qt = 5
+    project.write({"a.h": text, "a.cpp": ""}).declare(app("a.cpp"))
+    fails(project, r"^a\.h:\d+: error: moc succeeded but did not see Q_OBJECT in A", cause)
+
+
+def test_a_class_that_is_compiled_out_makes_no_noise(project):
+    project.write({"win.h": when("defined(_WIN32)", inline("Win")), "win.cpp": main("win.h")}).declare(app("win.cpp"))
+    assert not re.search("(?i)warning|note", project.check(""))
+
+
+def test_a_failed_moc_leaves_no_old_output(project):
+    project.write(ALPHA).declare(app()).build()
+    project.write({"alpha.h": header("Alpha", "class Nested : public QObject { Q_OBJECT };")})
+    fails(project, r"^alpha\.h:9: error: moc: .*nested classes")
+    assert not project.generated("moc_alpha.cpp")
+    project.write(ALPHA).check("Alpha(ping)")
+
+
+def test_a_failed_uic_and_rcc(project):
+    project.write({"m.cpp": '#include "ui_p.h"', "p.ui": form().replace('"4.0"', '"3.0"')}).declare(app("m.cpp"))
+    fails(project, r"^p\.ui:\d+: error: uic")
+    project.write({"m.cpp": "", "r.qrc": qrc().replace("</RCC>", "<what/></RCC>")}).declare(app("m.cpp r.qrc"))
+    fails(project, r"^r\.qrc:2: error: rcc")
+
+
+def test_no_qt(project):
+    project.modules = []
+    fails(project.write(ALPHA).declare(app()), r"^alpha\.h:6: error: this file needs moc, but no Qt headers")
+
+
+def test_the_wrong_moc(project):
+    project.write(ALPHA).declare(app(automoc_executable=str(machine.qt_tool("moc", 5))))
+    fails(project, r"^alpha\.h:6: error: .* is from Qt 5\.\d+\.\d+, but the headers in .* are Qt 6")
+
+
+def test_a_missing_module(project):
+    project.modules = ["Nonesuch"]
+    log = project.declare().call(*["configure"] * (project.host == "waf"), ok=False)
+    assert "has no module 'Nonesuch'" in log
+    assert "qt6-nonesuch-dev" in log
+
+
+def test_old_output_among_the_sources_is_warned_of(project):
+    project.write({**ALPHA, "alpha.cpp": source("Alpha", "alpha.h", '#include "moc_alpha.cpp"')})
+    machine.run([machine.qt_tool("moc"), "alpha.h", "-o", "moc_alpha.cpp"], project.root)
+    log = project.declare(app()).check("Alpha(ping)")
+    assert re.search(r"(?m)^alpha\.cpp:3: warning: moc_alpha\.cpp is old moc output", log)
+
+
+def test_a_failed_generator_stops_only_what_needs_it(project):
+    project.before = {"scons": "env.Command('made.h', [], 'false')", "waf": "bld(rule='false', target='made.h')"}[project.host]
+    project.write({**pair("A", "a", PING), "m.cpp": '#include "made.h"'})
+    log = project.declare(app("m.cpp", includes=["."]), target("a", "a.cpp", "static")).build("-k", "-k", ok=False)
+    assert log.compiled == ["a.cpp"]

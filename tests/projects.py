@@ -1,0 +1,143 @@
+"""One project description, built by either real host."""
+
+import re
+from dataclasses import dataclass, field
+
+import machine
+
+
+@dataclass
+class Target:
+    """Other keyword arguments of `target` are settings, in lower case."""
+
+    name: str
+    sources: list
+    kind: str = "program"
+    includes: tuple = ()
+    defines: tuple = ()
+    flags: tuple = ()
+    use: tuple = ()
+    settings: dict = field(default_factory=dict)
+
+
+def target(name, sources, kind="program", includes=(), defines=(), flags=(), use=(), **settings):
+    return Target(name, sources.split() if isinstance(sources, str) else sources, kind, includes, defines, flags, use, settings)
+
+
+def app(sources="main.cpp alpha.cpp", **options):
+    return target("app", sources, **options)
+
+
+class Log(str):
+    @property
+    def compiled(self):
+        return sorted(re.findall(r"Compiling (?:.*/)?(.*)", self))
+
+    @property
+    def moced(self):
+        return sorted(re.findall(r"(?m)(?:^moc|Running moc on) (?:.*/)?(.*)", self))
+
+    @property
+    def idle(self):
+        return not re.search(r"(?m)Compiling|Linking|Running|Generating|^(moc|uic|rcc|lrelease|automoc) ", self)
+
+
+class Project:
+    def __init__(self, root, host):
+        self.root, self.host = root, host
+        self.out = root / "build"
+        self.qt, self.modules, self.cxx = 6, ["Core"], "g++"
+        self.generate = {}  # a file in the build tree, and the source file that it is copied from
+        self.before = self.after = ""  # lines of the host's own around the targets
+        self.setup = ""  # lines for the SConstruct, or for configure()
+        self.duplicate = False
+        self.env = {}
+        self.command = machine.scons() if host == "scons" else machine.waf()
+        self._configuration = None
+
+    def write(self, files):
+        machine.write(self.root, files)
+        return self
+
+    def declare(self, *targets):
+        return self.write(self._sconscripts(targets) if self.host == "scons" else self._wscript(targets))
+
+    def call(self, *arguments, ok=True, stdin=""):
+        return Log(machine.run([*self.command, *arguments], self.root, self.env, ok, stdin))
+
+    def build(self, *arguments, ok=True):
+        return self.call(*self.build_arguments(), *arguments, ok=ok)
+
+    def build_arguments(self):
+        configuration = self.qt, self.modules, self.cxx, self.setup
+        if self.host == "waf" and configuration != self._configuration:
+            self.call("configure")
+            self._configuration = configuration
+        return ["-j2"] if self.host == "scons" else ["build", "-j2"]
+
+    def prints(self, *programs):
+        texts = (machine.run([self.out / name], env={"LD_LIBRARY_PATH": str(self.out)}) for name in programs or ["app"])
+        return " ".join(" ".join(texts).split())
+
+    def check(self, expected, *arguments, programs=()):
+        """One build gives `expected`, and the next does nothing."""
+        log = self.build(*arguments)
+        assert self.prints(*programs) == expected, log
+        again = self.build(*arguments)
+        assert again.idle, again
+        return log
+
+    def generated(self, pattern="*"):
+        return sorted(path for path in self.out.rglob(pattern) if path.is_file() and "_autogen/" in str(path))
+
+    def _sconscripts(self, targets):
+        top = f"""import os
+env = Environment(tools=['g++', 'gcc', 'gnulink', 'ar', 'install'], ENV=os.environ, CXX={self.cxx!r}, QT_VERSION={self.qt})
+env.Tool('automoc')
+env.Replace(CXXCOMSTR='Compiling $SOURCE', SHCXXCOMSTR='Compiling $SOURCE', LINKCOMSTR='Linking $TARGET')
+{f"env.EnableQtModules({self.modules!r})" if self.modules else ""}
+{self.setup}
+SConscript('SConscript', exports='env', variant_dir='build', duplicate={self.duplicate})
+"""
+        lines = ["Import('env')", self.before]
+        lines += [f"env.Command({out!r}, {src!r}, 'sleep 0.2; cp $SOURCE $TARGET')" for out, src in self.generate.items()]
+        for each in targets:
+            builder = {"program": "Program", "static": "StaticLibrary", "shared": "SharedLibrary"}[each.kind]
+            flags = [f"Literal({word!r})" for word in (*each.flags, *(f"-D{name}" for name in each.defines))]
+            settings = "".join(f", {name.upper()}={value!r}" for name, value in each.settings.items())
+            lines += [
+                "each = env.Clone()",
+                f"each.Append(CPPPATH={list(each.includes)!r}, CXXFLAGS=[{', '.join(flags)}])",
+                f"each.Prepend(LIBS={list(each.use)!r}, LIBPATH=['.'])",
+                f"each.{builder}({each.name!r}, {[s.replace('$', '$$') for s in each.sources]!r}{settings})",
+            ]
+        return {"SConstruct": top, "SConscript": "\n".join([*lines, self.after, ""])}
+
+    def _wscript(self, targets):
+        lines = [
+            "def options(opt):",
+            "    opt.load('compiler_cxx automoc')",
+            "def configure(conf):",
+            f"    conf.env.CXX = {self.cxx.split()!r}",
+            "    conf.load('compiler_cxx automoc')",
+            f"    conf.check_qt({self.modules!r}, version={self.qt})" if self.modules else "",
+            *(f"    {line}" for line in self.setup.splitlines()),
+            "def build(bld):",
+            *(f"    {line}" for line in self.before.splitlines()),
+        ]
+        lines += [f"    bld(rule='sleep 0.2; cp ${{SRC}} ${{TGT}}', source={src!r}, target={out!r})" for out, src in self.generate.items()]
+        for each in targets:
+            method = {"program": "program", "static": "stlib", "shared": "shlib", "objects": "objects"}[each.kind]
+            arguments = {
+                "features": "qt automoc",
+                "target": each.name,
+                "source": each.sources,
+                "qt_modules": self.modules,
+                "includes": list(each.includes),
+                "defines": list(each.defines),
+                "cxxflags": list(each.flags),
+                "use": list(each.use),
+                **each.settings,
+            }
+            lines.append(f"    bld.{method}({', '.join(f'{name}={value!r}' for name, value in arguments.items())})")
+        return {"wscript": "\n".join([*lines, *(f"    {line}" for line in self.after.splitlines()), ""])}
