@@ -1,5 +1,6 @@
 import pytest
 from hypothesis import settings
+
 from plans import Tree
 from projects import Project
 

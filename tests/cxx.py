@@ -58,11 +58,15 @@ def form(title="Panel", more=""):
 
 
 def qrc(*names):
-    return '<RCC><qresource prefix="/">\n' + "".join(f"<file>{name}</file>\n" for name in names) + "</qresource></RCC>\n"
+    return (
+        '<RCC><qresource prefix="/">\n' + "".join(f"<file>{name}</file>\n" for name in names) + "</qresource></RCC>\n"
+    )
 
 
 def prints_resource(*names):
-    calls = "".join(f'{{ QFile f(":/{n}"); if (f.open(QIODevice::ReadOnly)) std::puts(f.readAll().left(20)); }}' for n in names)
+    calls = "".join(
+        f'{{ QFile f(":/{n}"); if (f.open(QIODevice::ReadOnly)) std::puts(f.readAll().left(20)); }}' for n in names
+    )
     return f"#include <QFile>\n#include <cstdio>\nint main() {{ {calls} }}\n"
 
 

@@ -2,9 +2,9 @@
 
 import os
 
-import machine
 import pytest
 
+import machine
 from automoc_core.diagnostics import AutomocError
 from automoc_core.files import DiskFiles, MemoryStore
 from automoc_core.flags import parse_flags
@@ -29,7 +29,9 @@ class Tree:
         paths = [os.path.join(self.top, each) for each in (sources.split() if isinstance(sources, str) else sources)]
         config = Config(parse_flags([*flags, *(f"-I{each}" for each in includes)], self.top, {}), settings, folder)
         units = tuple(Unit(path, 0, folder) for path in paths if path.endswith(SOURCE_SUFFIXES))
-        headers, forms, resources = (tuple(p for p in paths if listed_kind(p) == k) for k in ("header", "form", "resource"))
+        headers, forms, resources = (
+            tuple(p for p in paths if listed_kind(p) == k) for k in ("header", "form", "resource")
+        )
         return Target(name, name, kind, folder, settings, (config,), units, headers, (), forms, resources)
 
     def session(self):

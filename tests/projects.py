@@ -21,7 +21,9 @@ class Target:
 
 
 def target(name, sources, kind="program", includes=(), defines=(), flags=(), use=(), **settings):
-    return Target(name, sources.split() if isinstance(sources, str) else sources, kind, includes, defines, flags, use, settings)
+    return Target(
+        name, sources.split() if isinstance(sources, str) else sources, kind, includes, defines, flags, use, settings
+    )
 
 
 def app(sources="main.cpp alpha.cpp", **options):
@@ -31,7 +33,7 @@ def app(sources="main.cpp alpha.cpp", **options):
 class Log(str):
     @property
     def compiled(self):
-        return sorted(re.findall(r"Compiling (?:.*/)?(.*)", self))
+        return sorted(re.findall(r"(?m)Compiling (?:.*/)?(.*\.cpp)$", self))
 
     @property
     def moced(self):
@@ -92,7 +94,8 @@ class Project:
 
     def _sconscripts(self, targets):
         top = f"""import os
-env = Environment(tools=['g++', 'gcc', 'gnulink', 'ar', 'install'], ENV=os.environ, CXX={self.cxx!r}, QT_VERSION={self.qt})
+tools = ['g++', 'gcc', 'gnulink', 'ar', 'install']
+env = Environment(tools=tools, ENV=os.environ, CXX={self.cxx!r}, QT_VERSION={self.qt})
 env.Tool('automoc')
 env.Replace(CXXCOMSTR='Compiling $SOURCE', SHCXXCOMSTR='Compiling $SOURCE', LINKCOMSTR='Linking $TARGET')
 {f"env.EnableQtModules({self.modules!r})" if self.modules else ""}
@@ -100,7 +103,9 @@ env.Replace(CXXCOMSTR='Compiling $SOURCE', SHCXXCOMSTR='Compiling $SOURCE', LINK
 SConscript('SConscript', exports='env', variant_dir='build', duplicate={self.duplicate})
 """
         lines = ["Import('env')", self.before]
-        lines += [f"env.Command({out!r}, {src!r}, 'sleep 0.2; cp $SOURCE $TARGET')" for out, src in self.generate.items()]
+        lines += [
+            f"env.Command({out!r}, {src!r}, 'sleep 0.2; cp $SOURCE $TARGET')" for out, src in self.generate.items()
+        ]
         for each in targets:
             builder = {"program": "Program", "static": "StaticLibrary", "shared": "SharedLibrary"}[each.kind]
             flags = [f"Literal({word!r})" for word in (*each.flags, *(f"-D{name}" for name in each.defines))]
@@ -123,9 +128,13 @@ SConscript('SConscript', exports='env', variant_dir='build', duplicate={self.dup
             f"    conf.check_qt({self.modules!r}, version={self.qt})" if self.modules else "",
             *(f"    {line}" for line in self.setup.splitlines()),
             "def build(bld):",
+            "    pass",
             *(f"    {line}" for line in self.before.splitlines()),
         ]
-        lines += [f"    bld(rule='sleep 0.2; cp ${{SRC}} ${{TGT}}', source={src!r}, target={out!r})" for out, src in self.generate.items()]
+        lines += [
+            f"    bld(rule='sleep 0.2; cp ${{SRC}} ${{TGT}}', source={src!r}, target={out!r})"
+            for out, src in self.generate.items()
+        ]
         for each in targets:
             method = {"program": "program", "static": "stlib", "shared": "shlib", "objects": "objects"}[each.kind]
             arguments = {

@@ -99,7 +99,9 @@ class Assembly:
         """The path at which the compiler finds `include`. It gets a folder of its own where the common one won't do."""
         folder = include_folder(needs.folder)
         output = os.path.normpath(os.path.join(folder, include.name))
-        first, first_includer, first_include, first_sure = self._named.setdefault(output, (path, includer, include, sure))
+        first, first_includer, first_include, first_sure = self._named.setdefault(
+            output, (path, includer, include, sure)
+        )
         taken = self._view.identity(first) != self._view.identity(path)
         if taken and sure and first_sure:
             show = self._survey.show
@@ -123,7 +125,8 @@ class Assembly:
             return
         view, graph = self._view, self._survey.graphs[needs.config]
         files = graph.reach([path, *graph.forced])
-        data, folders = [], []
+        data: list[str] = []
+        folders: list[str] = []
         for file in files:
             for name in view.facts(file).data_files:
                 near = view.twins(os.path.dirname(path))

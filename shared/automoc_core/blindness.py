@@ -22,7 +22,9 @@ def check_output(path: str, facts: Facts, output: bytes, version: Version) -> No
         return
     lost = next((each for each in expected if each.name.rpartition(":")[2] not in made), expected[-1])
     if version and version < _SINCE.get(lost.macro, ()):
-        cause = f"The moc of Qt {dotted(version)} does not know {lost.macro}. Use Qt {dotted(_SINCE[lost.macro])} or newer."
+        cause = (
+            f"The moc of Qt {dotted(version)} does not know {lost.macro}. Use Qt {dotted(_SINCE[lost.macro])} or newer."
+        )
     else:
         cause = _likely_cause(path, lost.line, version)
     raise error(f"moc succeeded but did not see {lost.macro} in {lost.name}\n{cause}", path, lost.line)
@@ -45,7 +47,9 @@ def _likely_cause(path: str, line: int, version: Version) -> str:
         code = text.code[position : position + len(row)]
         position += len(row) + 1
         outside_comment = row if b"/" not in row else row[: len(code.rstrip()) + 1]
-        if code.strip() and re.search(rb"[\"']", re.sub(rb'"(?:\\.|[^"\\])*"|\'(?:\\.|[^\'\\])*\'', b"", outside_comment)):
+        if code.strip() and re.search(
+            rb"[\"']", re.sub(rb'"(?:\\.|[^"\\])*"|\'(?:\\.|[^\'\\])*\'', b"", outside_comment)
+        ):
             return f"The likely cause is the stray quote at line {number}. Close it, or put it into a comment."
     return (
         "The likely cause is a raw string or a stray quote above it, here or in an included header,\n"

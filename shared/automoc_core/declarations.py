@@ -13,6 +13,7 @@ _BRACE = re.compile(rb"[{}]")
 _PARENS = re.compile(rb"\([^()]*(?:\([^()]*(?:\([^()]*(?:\([^()]*\)[^()]*)*\)[^()]*)*\)[^()]*)*\)")
 _DECLARATOR = re.compile(rb"::\s?(?:(operator\b[^(]*)\(|(~?\s?%b)\s?([(=\[]|$))|\(|=" % _WORD)
 _QUALIFIER_BACKWARDS = re.compile(rb"\s?(%b(?:\s?::\s?%b)*)" % (_WORD, _WORD))
+_TYPE_GOES_ON = re.compile(rb" ?[>,(]")
 _GROUP = re.compile(rb"\([^()]*\)|<[^<>()]*>|\[[^\[\]]*\]")
 _CLASS = re.compile(rb"\b(?:class|struct|union|enum)\b((?:[^:]|::)*)")
 _NAME = re.compile(rb"%b(?:\s?::\s?%b)*" % (_WORD, _WORD))
@@ -149,10 +150,9 @@ class Declarations:
             operator, name, following = match.groups()
             parens = _PARENS.match(statement, match.end() - 1)
             if operator or name:
-                if parens and statement[parens.end() : parens.end() + 2].lstrip().startswith((b">", b",", b"(")):
-                    if not operator:  # a function type within the return type
-                        position = parens.end()
-                        continue
+                if name and parens and _TYPE_GOES_ON.match(statement, parens.end()):
+                    position = parens.end()  # a function type within the return type
+                    continue
                 if not (operator or following == b"(" or data):
                     return False
                 return self._add_member(statement[: match.start()], operator or name, parens, branch)

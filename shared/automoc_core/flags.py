@@ -40,9 +40,18 @@ _GNU = {
     "-imacros": "forced",
     **dict.fromkeys(("-MF", "-MT", "-MQ", "-MJ", "-Xlinker", "-Xassembler")),
 }
-_MSVC_NAMES = {"I": "include", "external:I": "system", "imsvc": "system", "D": "define", "U": "undefine", "FI": "forced"}
-_MSVC = {sign + name: kind for name, kind in _MSVC_NAMES.items() for sign in "/-"}
-_GNU_DROPPED = re.compile(r"-c$|-M|-W|-save-temps|-f(\w+-prefix-map|random-seed|time-trace|dump-|diagnostics-|syntax-only)")
+_MSVC_NAMES = {
+    "I": "include",
+    "external:I": "system",
+    "imsvc": "system",
+    "D": "define",
+    "U": "undefine",
+    "FI": "forced",
+}
+_MSVC = {"-isystem": "system", **{sign + name: kind for name, kind in _MSVC_NAMES.items() for sign in "/-"}}
+_GNU_DROPPED = re.compile(
+    r"-c$|-M|-W|-save-temps|-f(\w+-prefix-map|random-seed|time-trace|dump-|diagnostics-|syntax-only)"
+)
 _MSVC_DROPPED = re.compile(r"[/-](c$|F[doapARre]|Y[cu]|showIncludes|MP|Z[iI7]$|W|analyze)")
 _GNU_NAME = re.compile(r"(^|[-_.])(g\+\+|gcc|clang(\+\+)?|c\+\+|cc|em\+\+|icpx)($|[-_.\d])")
 

@@ -76,7 +76,12 @@ class Folding:
         # A constructor's source is the surest to have the class's private class complete.
         owners = [each.unit for each in definitions if each.member.special]
         sibling = [beside] if beside is not None and beside in reachers else []
-        owners = [*(each for each in sibling if each in owners), *owners, *sibling, *(each.unit for each in definitions)]
+        owners = [
+            *(each for each in sibling if each in owners),
+            *owners,
+            *sibling,
+            *(each.unit for each in definitions),
+        ]
         if owners:
             return list(dict.fromkeys(owners)), []
         return [], sorted(filter(self._survey.mocs, reachers), key=units.__getitem__)

@@ -60,7 +60,8 @@ class IncludeGraph:
         for _ in range(limits.INCLUDE_DEPTH + 1):
             following = []
             for path in level:
-                for found in (known.get(path) or self.edges(path))[surely]:
+                every, sure, _ = known.get(path) or self.edges(path)
+                for found in sure if surely else every:
                     if found not in seen:
                         seen[found] = None
                         following.append(found)

@@ -54,7 +54,12 @@ def run_tool(job: Job, context: Context, arguments: Sequence[str], source: str =
     """Runs the job's tool into a scratch file, and returns the content and the tool's remarks."""
     top = context.top
     with scratch(job.output) as temporary, scratch(job.output, ".rsp") as response:
-        arguments = [*arguments, "-qm" if job.tool == "lrelease" else "-o", temporary, path_argument(source or job.input, top)]
+        arguments = [
+            *arguments,
+            "-qm" if job.tool == "lrelease" else "-o",
+            temporary,
+            path_argument(source or job.input, top),
+        ]
         length = sum(len(os.fsencode(word)) + 3 for word in (context.tool.path, *arguments))
         if job.tool == "moc" and length > context.config.settings.autogen_command_line_length_max:
             with open(response, "wb") as file:
@@ -126,9 +131,15 @@ def _relocated(path: str, moved: Mapping[str, str], top: str) -> str:
 
     lines = []
     for entry in resource_entries(read_file(path), path):
-        file = os.path.join(top, moved[entry.text]) if entry.text in moved else os.path.join(os.path.dirname(path), entry.text)
+        file = (
+            os.path.join(top, moved[entry.text])
+            if entry.text in moved
+            else os.path.join(os.path.dirname(path), entry.text)
+        )
         named = attributes({"alias": entry.text, **entry.attributes})
-        lines.append(f"<qresource{attributes(entry.parent_attributes)}><file{named}>{escape(file)}</file></qresource>\n")
+        lines.append(
+            f"<qresource{attributes(entry.parent_attributes)}><file{named}>{escape(file)}</file></qresource>\n"
+        )
     return f"<RCC>\n{''.join(lines)}</RCC>\n"
 
 

@@ -95,7 +95,9 @@ class _Directives:
             if word in _INCLUDES:
                 if self._branch != _DEAD and (name := _INCLUDE_NAME.match(text.data, match.start(2))):
                     quoted = name[1]
-                    self.includes.append(Include(decode(quoted or name[2]), bool(quoted), text.line(start), self._branch))
+                    self.includes.append(
+                        Include(decode(quoted or name[2]), bool(quoted), text.line(start), self._branch)
+                    )
                     if start == first:
                         self.leads_with_include = True
             else:

@@ -143,7 +143,9 @@ class Planner:
             f'Add #include "{name}" at the end of {source}.',
         )
 
-    def _note(self, path: str, rule: str, output: str = "", how: str = "", unit: int | None = None, why: str = "") -> None:
+    def _note(
+        self, path: str, rule: str, output: str = "", how: str = "", unit: int | None = None, why: str = ""
+    ) -> None:
         classes = tuple((each.name or each.macro, each.line) for each in self.view.facts(path).classes)
         into = "" if unit is None else self._target.units[unit].source
         self._verdicts.append(Verdict(path, classes, rule, output, how, into, why))

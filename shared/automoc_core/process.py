@@ -27,7 +27,9 @@ class Result(NamedTuple):
 def run(command: Sequence[str], environ: Mapping[str, str], cwd: str | None = None) -> Result:
     # moc reads stdin if an option eats its input's name, so it gets a closed one.
     try:
-        done = subprocess.run(command, cwd=cwd or None, env=environ, stdin=subprocess.DEVNULL, capture_output=True, check=False)
+        done = subprocess.run(
+            command, cwd=cwd or None, env=environ, stdin=subprocess.DEVNULL, capture_output=True, check=False
+        )
     except (OSError, ValueError) as reason:
         return Result(_CANNOT_START, b"", f"cannot start {command[0]}: {reason}".encode("utf-8", "replace"))
     return Result(done.returncode, done.stdout, done.stderr)

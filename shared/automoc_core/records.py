@@ -59,7 +59,9 @@ def decode(key: bytes, data: bytes | None) -> Record | None:
     new: Any = tuple.__new__  # several times faster than the classes' own constructors
     plan = Plan(
         tuple([new(Job, each) for each in jobs]),
-        tuple([new(Compile, (*each[:2], tuple([new(Fold, fold) for fold in each[2]]), *each[3:])) for each in compiles]),
+        tuple(
+            [new(Compile, (*each[:2], tuple([new(Fold, fold) for fold in each[2]]), *each[3:])) for each in compiles]
+        ),
         tuple(map(Extra._make, extras)),
         tuple(map(Diagnostic._make, warnings)),
     )

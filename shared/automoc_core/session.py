@@ -60,12 +60,16 @@ class Session:
         entry = self._entry(target, "shared" if identities else "", identities)
         if entry.record is None or entry.record.owners != owners:
             planner = self._planner(target, entry)
-            self._keep(entry, Record(planner.view.observed(), planner.claims, owners, planner.plan(owners, identities)[0]))
+            entry.planner = None  # one that has met a pending file has taken it for empty
+            plan, _ = planner.plan(owners, identities)
+            self._keep(entry, Record(planner.view.observed(), planner.claims, owners, plan))
             self.replanned.add(target.key)
         assert entry.record
         return entry.record.plan
 
-    def verdicts(self, target: Target, neighbours: Neighbours, unfolded: Collection[str] = ()) -> tuple[Plan, list[Verdict]]:
+    def verdicts(
+        self, target: Target, neighbours: Neighbours, unfolded: Collection[str] = ()
+    ) -> tuple[Plan, list[Verdict]]:
         identities = [self.workspace.real(self.workspace.files.readable(path)) for path in unfolded]
         return self._planner(target, self._entry(target)).plan(self._owners(target, neighbours), identities)
 
@@ -80,7 +84,9 @@ class Session:
         linked = [Rival(each.name, each.key, self._claims(each)) for each in neighbours.linked]
         # These may be built after the target, even with its help, so their generated files are not waited for.
         return yielded(
-            us, linked, lambda: [Rival(t.name, t.key, self._claims(t, "blind"), links) for t, links in neighbours.others()]
+            us,
+            linked,
+            lambda: [Rival(t.name, t.key, self._claims(t, "blind"), links) for t, links in neighbours.others()],
         )
 
     def _claims(self, target: Target, variant: str = "") -> dict[str, Claim]:

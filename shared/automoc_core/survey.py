@@ -53,7 +53,12 @@ class Survey:
             self._survey_unit(index)
         for path in (*target.headers, *target.forms, *target.resources):
             if not view.locate(path):
-                self.report("", 0, f"the source list names {self.show(path)}, which does not exist and is not built\nCorrect the name, or remove it.")
+                self.report(
+                    "",
+                    0,
+                    f"the source list names {self.show(path)}, which does not exist and is not built\n"
+                    f"Correct the name, or remove it.",
+                )
 
     def report(self, path: str, line: int, message: str, severity: str = "error") -> None:
         self.diagnostics[Diagnostic(path, line, message, severity)] = None

@@ -58,5 +58,7 @@ class Target(NamedTuple):
     def twins(self, folder: str) -> tuple[str, ...]:
         """`folder`, then the same folder in the other tree."""
         source = self.in_source_tree(folder)
-        builds = (build + source[len(root) :] for build, root in self.trees if (source + os.sep).startswith(root + os.sep))
+        builds = (
+            build + source[len(root) :] for build, root in self.trees if (source + os.sep).startswith(root + os.sep)
+        )
         return tuple(dict.fromkeys((folder, source, *builds)))

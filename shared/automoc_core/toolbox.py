@@ -65,7 +65,7 @@ class Toolbox:
         return make(job, Context(config, tool, environ, self._top, self._session.cwd, self._facts, trace))
 
     def prepare_compile(self, compile_: Compile, source: str, spell: Callable[[str], str]) -> list[str]:
-        """Writes the wrapper, if any, and returns more flags. `source` and `spell` give paths as the command has them."""
+        """Writes the wrapper, if any, and returns more flags. `source` and `spell` give the command's paths."""
         from .includes import IncludeGraph  # noqa: PLC0415
         from .view import View  # noqa: PLC0415
         from .wrapper import prefix_map_flags, write_wrapper  # noqa: PLC0415

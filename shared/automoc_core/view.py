@@ -1,4 +1,4 @@
-"""The planner's window on files. It notes all that was looked at, so that a later run can tell if a plan still holds."""
+"""The planner's window on files. It notes all that was looked at, so that a later run can tell if a plan holds."""
 
 from __future__ import annotations
 

@@ -38,14 +38,18 @@ _X11_MACROS = frozenset(
     "KeyPress KeyRelease None Status Success True Unsorted".split()
 )
 _X11_HEADER = re.compile(r"X11/|GL/glx|EGL/")
-_KNOWN_HEADER = re.compile(r"(Qt\w*/.*|Q\w+|q\w+\.h|[a-z_]+|std\w+\.h|(assert|ctype|inttypes|limits|string|time)\.h|.*ui_.*)")
+_KNOWN_HEADER = re.compile(
+    r"(Qt\w*/.*|Q\w+|q\w+\.h|[a-z_]+|std\w+\.h|(assert|ctype|inttypes|limits|string|time)\.h|.*ui_.*)"
+)
 _NEVER_UNDONE = re.compile(
     r"_.*|Q[A-Z_t].*|q[A-Zt_].*|NULL|offsetof|assert|defined|bool|true|false|(and|or|xor|not)(_eq)?|bit(and|or)|compl"
 )
 _IDENTIFIER = re.compile(rb"\b[A-Za-z]\w*")
 
 
-def write_wrapper(compile_: Compile, source: str, spelled: str, cwd: str, view: View, graph: IncludeGraph, flags: Flags) -> str:
+def write_wrapper(
+    compile_: Compile, source: str, spelled: str, cwd: str, view: View, graph: IncludeGraph, flags: Flags
+) -> str:
     """`spelled` is the source as the command line has it. Returns what the compiler will see in front of that."""
     wrapper = compile_.wrapper
     os.makedirs(os.path.dirname(wrapper), exist_ok=True)
@@ -70,7 +74,14 @@ def prefix_map_flags(flags: Flags, prefix: str, environ: Mapping[str, str]) -> l
     """Takes `prefix` out of __FILE__ and the debug information, ahead of the user's own maps."""
     if flags.family != "gnu" or "=" in prefix or not _has_prefix_map(flags.compiler, environ.get("PATH", os.defpath)):
         return []
-    return [f"-ffile-prefix-map={prefix}=", *(word.replace("=", f"={prefix}", 1) for word in flags.prefix_maps)]
+    # GCC lets any -ffile-prefix-map beat any -fmacro-prefix-map, so each is given as its two halves.
+    maps = [word.partition("-prefix-map=") for word in ("-ffile-prefix-map==", *flags.prefix_maps)]
+    return [
+        f"{half}{option}{prefix}{pair}"
+        for kind, option, pair in maps
+        for half in ("-fmacro", "-fdebug")
+        if kind in (half, "-ffile")
+    ]
 
 
 @cache

@@ -1,9 +1,11 @@
 import json
+import re
 import shutil
 import sys
 
-import machine
 import pytest
+
+import machine
 from cxx import ALPHA, header, inline, main, source
 
 # The system's Python has neither automoc nor the venv's SCons.
@@ -18,7 +20,9 @@ def automoc(root, *arguments, ok=True, env=None):
 def test_init_gives_a_project_that_builds_with_no_pip_install(tmp_path, host):
     root = machine.copy_example("widgets", tmp_path / "my app")
     machine.write(root, dict.fromkeys(("SConstruct", "SConscript", "wscript")))
-    machine.write(root, {"include/kit/k.h": header("K"), "src/k_impl.cpp": source("K", "kit/k.h"), "moc_old.cpp": "broken"})
+    machine.write(
+        root, {"include/kit/k.h": header("K"), "src/k_impl.cpp": source("K", "kit/k.h"), "moc_old.cpp": "broken"}
+    )
     assert f"build/{host}/my_app" in automoc(root, "init", host)
     machine.need("/usr/bin/scons")
     if host == "waf" and machine.waf()[1].endswith("waf-from-waflib"):
@@ -32,7 +36,9 @@ def test_init_again_upgrades_only_its_own_files(tmp_path):
     automoc(tmp_path, "init", "scons")
     copy = tmp_path / "site_scons/site_tools/automoc"
     manifest = (copy / "COPIED_FILES.txt").read_text()
-    machine.write(copy, {"_hooks.py": "old", "_gone.py": "old", "mine.py": "mine", "COPIED_FILES.txt": manifest + "_gone.py\n"})
+    machine.write(
+        copy, {"_hooks.py": "old", "_gone.py": "old", "mine.py": "mine", "COPIED_FILES.txt": manifest + "_gone.py\n"}
+    )
     assert "Upgraded" in automoc(tmp_path, "init", "scons")
     assert (copy / "_hooks.py").read_text() != "old"
     assert [(copy / name).exists() for name in ("_gone.py", "mine.py")] == [False, True]
@@ -45,17 +51,27 @@ def test_init_leaves_another_tool_of_that_name(tmp_path):
 
 
 def test_explain(tmp_path):
-    machine.write(tmp_path, {"api/k.h": header("K"), "api/lone.h": inline("Lone"), "impl.cpp": source("K", "k.h") + main("lone.h")})
-    assert "api/k.h:6: K\n    moc: owned: impl.cpp defines K::K\n    folded into impl.cpp" in automoc(tmp_path, "explain", "impl.cpp", "-Iapi")
-    entries = json.loads(automoc(tmp_path, "explain", "impl.cpp", "-I", "api", "--json", "--set", "AUTOMOC_COMPILE=unity"))
-    assert [(each["file"], each["moc"], each["how"]) for each in entries] == [("api/k.h", True, "aggregate"), ("api/lone.h", False, None)]
+    machine.write(
+        tmp_path,
+        {"api/k.h": header("K"), "api/lone.h": inline("Lone"), "impl.cpp": source("K", "k.h") + main("lone.h")},
+    )
+    assert "api/k.h:6: K\n    moc: owned: impl.cpp defines K::K\n    folded into impl.cpp" in automoc(
+        tmp_path, "explain", "impl.cpp", "-Iapi"
+    )
+    entries = json.loads(
+        automoc(tmp_path, "explain", "impl.cpp", "-I", "api", "--json", "--set", "AUTOMOC_COMPILE=unity")
+    )
+    assert [(each["file"], each["moc"], each["how"]) for each in entries] == [
+        ("api/k.h", True, "aggregate"),
+        ("api/lone.h", False, None),
+    ]
     assert "gone.cpp:1: error: there is no such file" in automoc(tmp_path, "explain", "gone.cpp", ok=False)
     assert "there is no setting MODE" in automoc(tmp_path, "explain", "impl.cpp", "--set", "MODE=1", ok=False)
 
 
 def test_doctor(tmp_path):
     log = automoc(tmp_path, "doctor", env={"WAF": machine.waf()[1]})
-    assert all(str(machine.qt_tool("moc", major)) in log for major in (5, 6))
+    assert re.findall(r"/moc \((\d)\.", log) == ["6", "5"]
     assert "it is the newest found" in log
     assert log.count("loads the tool from the installed package") == 2
     assert "would use Qt 4.8.7: it is named by QTDIR" in automoc(tmp_path, "doctor", env={"QTDIR": str(machine.qt4())})
@@ -69,18 +85,41 @@ def test_installing_from_a_git_url(tmp_path):
         shutil.copytree(machine.ROOT / name, repository / name)
     for name in ("pyproject.toml", "README.md", ".gitignore"):
         shutil.copy(machine.ROOT / name, repository)
-    for command in (["init"], ["add", "."], ["-c", "user.name=test", "-c", "user.email=test@example.org", "commit", "-m", "all"]):
+    for command in (
+        ["init"],
+        ["add", "."],
+        ["-c", "user.name=test", "-c", "user.email=test@example.org", "commit", "-m", "all"],
+    ):
         machine.run(["git", *command], repository)
     place = tmp_path / "installed"
-    machine.run([sys.executable, "-m", "pip", "install", "--no-build-isolation", "--no-index", "--target", place, f"git+file://{repository}"])
-    for name in ("SCons/Tool/automoc/_hooks.py", "automoc/_features.py", "automoc_core/lexer.py", "lib/automoc4/FindAutomoc4.cmake"):
-        assert (place / name).is_file()
+    machine.run(
+        [
+            sys.executable,
+            "-m",
+            "pip",
+            "install",
+            "--no-build-isolation",
+            "--no-index",
+            "--ignore-installed",
+            "--prefix",
+            place,
+            f"git+file://{repository}",
+        ]
+    )
+    for name in (
+        "SCons/Tool/automoc/_hooks.py",
+        "automoc/_features.py",
+        "automoc_core/lexer.py",
+        "lib/automoc4/FindAutomoc4.cmake",
+    ):
+        assert list(place.rglob(name))
 
 
 def test_the_core_and_the_waf_package_import_no_host():
     code = (
         "import importlib, pkgutil, sys, automoc, automoc_core\n"
-        "names = [m.name for m in pkgutil.walk_packages(automoc_core.__path__, 'automoc_core.') if '__main__' not in m.name]\n"
+        "names = [m.name for m in pkgutil.walk_packages(automoc_core.__path__, "
+        "'automoc_core.') if '__main__' not in m.name]\n"
         "[importlib.import_module(name) for name in names]\n"
         "print(len(names) > 30, {'SCons', 'waflib'} & set(sys.modules))"
     )

@@ -1,7 +1,8 @@
 import os
 
-import machine
 import pytest
+
+import machine
 from cxx import PING, header, inline, pair, when
 
 
@@ -27,7 +28,9 @@ class Folder:
         return self.write({f"build/{self.outfile.name}.files": text})
 
     def run(self, *more, ok=True, **env):
-        return machine.run([machine.need("automoc4"), self.outfile, self.root, self.build, self.moc, "cmake", *more], env=env, ok=ok)
+        return machine.run(
+            [machine.need("automoc4"), self.outfile, self.root, self.build, self.moc, "cmake", *more], env=env, ok=ok
+        )
 
     def generated(self):
         return sorted(line.removeprefix("Generating ") for line in self.run().splitlines())
@@ -60,14 +63,22 @@ def test_the_originals_rules(folder, qt):
             "sub/near.h": header("Far"),
             "c.cpp": inline("C") + '#include "any.moc"',
             "gadget.h": header("Gadget", macro="Q_GADGET"),
-            "gadget.cpp": "/*\n#include \"gadget.moc\"\n*/",
+            "gadget.cpp": '/*\n#include "gadget.moc"\n*/',
             "comment.h": "/*\nQ_OBJECT\n*/",
             "comment.cpp": "int a;",
             "listed.h": "",
         }
     )
     folder.request("a.cpp b.cpp c.cpp gadget.cpp comment.cpp listed.h b.h notes.txt", defines="ONE;TWO=2")
-    assert folder.generated() == ["any.moc", "b.moc", "moc_a.cpp", "moc_a_p.cpp", "moc_gadget.cpp", "moc_listed.cpp", "sub/moc_near.cpp"]
+    assert folder.generated() == [
+        "any.moc",
+        "b.moc",
+        "moc_a.cpp",
+        "moc_a_p.cpp",
+        "moc_gadget.cpp",
+        "moc_listed.cpp",
+        "sub/moc_near.cpp",
+    ]
     includes = [f'#include "moc_{name}.cpp"' for name in ("a", "a_p", "gadget", "listed")]
     assert folder.outfile.read_text().splitlines()[1:] == ["-DONE -DTWO=2", "*/", *includes]
     for name, owner in (("b.moc", "B"), ("any.moc", "C"), ("sub/moc_near.cpp", "Near")):
@@ -76,7 +87,13 @@ def test_the_originals_rules(folder, qt):
 
 
 def test_it_reruns_when_it_must_and_writes_only_what_differs(folder):
-    folder.write({**pair("A", "a", when("LEVEL > 1", PING), top="#include <level.h>"), "one/level.h": "#define LEVEL 1", "two/level.h": "#define LEVEL 1"})
+    folder.write(
+        {
+            **pair("A", "a", when("LEVEL > 1", PING), top="#include <level.h>"),
+            "one/level.h": "#define LEVEL 1",
+            "two/level.h": "#define LEVEL 1",
+        }
+    )
     folder.request("a.cpp", includes="one").run()
     times = [path.stat().st_mtime_ns for path in (folder.outfile, folder.build / "moc_a.cpp")]
     assert folder.request("a.cpp", includes="two").generated() == ["moc_a.cpp"]
@@ -95,11 +112,17 @@ def test_same_named_headers_in_one_target_and_in_two(folder):
     first = folder.request("l/i.cpp r/i.cpp").generated()
     folder.outfile = folder.build / "other_automoc.cpp"
     names = {*first, *folder.request("o/i.cpp").generated()}
-    assert sorted(owner for name in names for owner in "LRO" if f" {owner}::staticMetaObject" in folder.text(name)) == ["L", "O", "R"]
+    assert sorted(owner for name in names for owner in "LRO" if f" {owner}::staticMetaObject" in folder.text(name)) == [
+        "L",
+        "O",
+        "R",
+    ]
 
 
 def test_flags_verbose_and_color(folder):
-    folder.write(pair("A", "a")).request("a.cpp x.txt", flags="-Wall -DX", includes="other src/a build/b K.framework/Headers", before="ON")
+    folder.write(pair("A", "a")).request(
+        "a.cpp x.txt", flags="-Wall -DX", includes="other src/a build/b K.framework/Headers", before="ON"
+    )
     log = folder.run(VERBOSE="0", CLICOLOR_FORCE="1").replace(str(folder.root), "")
     assert "-DX -I/build/b -I/src/a -I/other -I/K.framework/Headers -F " in log
     assert "\033[1mGenerating /build/moc_a.cpp from /a.h" in log

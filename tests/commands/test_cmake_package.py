@@ -1,8 +1,9 @@
 import re
 import sys
 
-import machine
 import pytest
+
+import machine
 from cxx import PING, header, inline, main, pair, when
 
 QT = """cmake_minimum_required(VERSION 3.5)
@@ -55,7 +56,9 @@ def test_one_build_is_enough_and_the_next_compiles_nothing(tmp_path, version, ge
     def check(expected):
         machine.run([cmake, "--build", "build", "-j2"], tmp_path)
         assert machine.run([tmp_path / "build/app"]).strip() == expected
-        assert not re.search("Building|Linking|Generating (moc_|a.moc)", machine.run([cmake, "--build", "build"], tmp_path))
+        assert not re.search(
+            "Building|Linking|Generating (moc_|a.moc)", machine.run([cmake, "--build", "build"], tmp_path)
+        )
 
     check("A() B() C() Lone()")
     machine.write(tmp_path, {"level.h": "#define LEVEL 2"})

@@ -1,5 +1,6 @@
-import machine
 import pytest
+
+import machine
 from cxx import PING, inline, main, pair, when
 
 EXPECTED = "added: Buy milk\nsaves: 2\nundo: yes\neditor: Editor\n"
@@ -58,7 +59,10 @@ add_custom_command(OUTPUT made.txt COMMAND touch made.txt)
 
 
 def test_what_is_carried_over_and_what_is_reported(tmp_path):
-    tail = 'extern "C" int plain(); int part();\nstatic int shown = std::printf("%s %s %d ", TEXT, DATA, plain() + part());'
+    tail = (
+        'extern "C" int plain(); int part();\n'
+        'static int shown = std::printf("%s %s %d ", TEXT, DATA, plain() + part());'
+    )
     machine.write(
         tmp_path,
         {
@@ -82,7 +86,10 @@ def test_what_is_carried_over_and_what_is_reported(tmp_path):
         assert machine.run([out / "app"]) == f"it's $HOME a {tmp_path}/data 3 Kit() Special(ping) Hand() Lone() "
         assert (out / "plug.so").exists()
         assert (out / "libkit.so.1").exists()
-        for item in ("CMakeLists.txt:19: configures config.h from config.h.in", "CMakeLists.txt:20: custom command that makes made.txt"):
+        for item in (
+            "CMakeLists.txt:19: configures config.h from config.h.in",
+            "CMakeLists.txt:20: custom command that makes made.txt",
+        ):
             assert item in report
             assert f"# TODO: {item}" in (tmp_path / script).read_text()
         assert str(tmp_path) not in (tmp_path / script).read_text()

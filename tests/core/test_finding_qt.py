@@ -1,8 +1,8 @@
 import os
 
-import machine
 import pytest
 
+import machine
 from automoc_core.diagnostics import AutomocError
 from automoc_core.files import MemoryStore
 from automoc_core.flags import Flags
@@ -25,7 +25,9 @@ def installer_qt(tmp_path):
             "include/QtWidgets/QtWidgetsDepends": "#include <QtCore/QtCore>\n#include <QtGui/QtGui>",
         },
     )
-    machine.script(tmp_path / "bin/qmake", f"echo QT_INSTALL_HEADERS:{tmp_path}/include; echo QT_INSTALL_LIBS:{tmp_path}/lib")
+    machine.script(
+        tmp_path / "bin/qmake", f"echo QT_INSTALL_HEADERS:{tmp_path}/include; echo QT_INSTALL_LIBS:{tmp_path}/lib"
+    )
     machine.script(tmp_path / "libexec/moc", f"echo run >>{tmp_path}/calls; echo moc 6.99.1")
     return tmp_path
 
@@ -70,7 +72,9 @@ def test_a_missing_module(module, message):
         module_flags(choose(6, os.environ), [module], GCC, os.environ)
 
 
-@pytest.mark.parametrize(("environ", "message"), [({"PATH": ""}, "found no Qt"), ({"QTDIR": "/nowhere"}, "no Qt is there")])
+@pytest.mark.parametrize(
+    ("environ", "message"), [({"PATH": ""}, "found no Qt"), ({"QTDIR": "/nowhere"}, "no Qt is there")]
+)
 def test_no_qt(environ, message):
     with pytest.raises(AutomocError, match=message):
         choose(None, environ)
@@ -83,5 +87,7 @@ def test_a_tool_is_asked_for_its_version_only_once(installer_qt):
 
 
 def test_no_moc_that_fits_lists_those_that_do_not(installer_qt):
-    with pytest.raises(AutomocError, match=r"(?s)found no moc for Qt 6\.98\.0.*libexec/moc \(Qt 6\.99\.1\).*AUTOMOC_EXECUTABLE"):
+    with pytest.raises(
+        AutomocError, match=r"(?s)found no moc for Qt 6\.98\.0.*libexec/moc \(Qt 6\.99\.1\).*AUTOMOC_EXECUTABLE"
+    ):
         Tools(MemoryStore()).find("moc", Qt((6, 98, 0), str(installer_qt / "include")), "", {})

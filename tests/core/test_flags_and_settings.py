@@ -19,12 +19,23 @@ def test_include_folders_come_in_the_compilers_order():
 
 
 def test_the_last_word_on_a_macro_wins():
-    assert flags("g++ -DA -D B=1 -UA -UB -DB=2 -Wp,-DC -Xpreprocessor -DF(x)=x").macros == ("-UA", "-DB=2", "-DC", "-DF(x)=x")
+    assert flags("g++ -DA -D B=1 -UA -UB -DB=2 -Wp,-DC -Xpreprocessor -DF(x)=x").macros == (
+        "-UA",
+        "-DB=2",
+        "-DC",
+        "-DF(x)=x",
+    )
 
 
 def test_predefines_get_no_flag_that_writes_a_file_or_reads_a_header():
-    found = flags("ccache g++ -O2 -MMD -MF x.d -include pch.h -Xclang -include-pch -Xclang p.pch -fPIC -Wall -arch arm64")
-    assert (found.compiler, found.rest, found.forced) == (("ccache", "g++"), ("-O2", "-fPIC", "-arch", "arm64"), ("pch.h",))
+    found = flags(
+        "ccache g++ -O2 -MMD -MF x.d -include pch.h -Xclang -include-pch -Xclang p.pch -fPIC -Wall -arch arm64"
+    )
+    assert (found.compiler, found.rest, found.forced) == (
+        ("ccache", "g++"),
+        ("-O2", "-fPIC", "-arch", "arm64"),
+        ("pch.h",),
+    )
 
 
 def test_msvc_flags():
@@ -44,14 +55,21 @@ def test_response_files(tmp_path):
 
 
 def test_a_list_setting_takes_one_string():
-    read = settings(AUTOMOC_MACRO_NAMES="A B", AUTOMOC_MOC_OPTIONS="-DA '-DB=x y'", AUTOMOC_SKIP="a.h b.h", AUTOUIC="off")
+    read = settings(
+        AUTOMOC_MACRO_NAMES="A B", AUTOMOC_MOC_OPTIONS="-DA '-DB=x y'", AUTOMOC_SKIP="a.h b.h", AUTOUIC="off"
+    )
     assert read == Settings(
-        autouic=False, automoc_macro_names=("A", "B"), automoc_moc_options=("-DA", "-DB=x y"), automoc_skip=("/top/a.h", "/top/b.h")
+        autouic=False,
+        automoc_macro_names=("A", "B"),
+        automoc_moc_options=("-DA", "-DB=x y"),
+        automoc_skip=("/top/a.h", "/top/b.h"),
     )
 
 
 def test_filters_are_pairs_or_a_flat_list():
-    assert settings(AUTOMOC_DEPEND_FILTERS=["K", "(a)"]) == settings(AUTOMOC_DEPEND_FILTERS=[("K", "(a)")]) != Settings()
+    assert (
+        settings(AUTOMOC_DEPEND_FILTERS=["K", "(a)"]) == settings(AUTOMOC_DEPEND_FILTERS=[("K", "(a)")]) != Settings()
+    )
 
 
 @pytest.mark.parametrize(

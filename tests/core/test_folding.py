@@ -1,4 +1,5 @@
 import pytest
+
 from cxx import header, inline, pair, source, when
 
 PRIVATE = "Q_PRIVATE_SLOT(d, void tick())"
@@ -28,7 +29,9 @@ def test_what_cannot_compile_alone_is_folded_in_every_mode(tree, mode):
     assert tree.places("a.cpp", automoc_compile=mode) == {"a.h": "folded a.cpp", "a.cpp": "folded a.cpp"}
 
 
-@pytest.mark.parametrize(("files", "include"), [(pair("A", "a", PRIVATE), "moc_a.cpp"), ({"a.cpp": inline("L")}, "a.moc")])
+@pytest.mark.parametrize(
+    ("files", "include"), [(pair("A", "a", PRIVATE), "moc_a.cpp"), ({"a.cpp": inline("L")}, "a.moc")]
+)
 def test_no_fold_then_names_the_include(tree, files, include):
     assert f'Add #include "{include}" at the end of a.cpp' in tree.write(files).error("a.cpp", automoc_no_fold="a.cpp")
 
@@ -67,7 +70,9 @@ def test_an_unguarded_header_folds_only_where_it_is_surely_included(tree):
     ],
 )
 def test_names_that_the_source_makes_ambiguous(tree, top, body, tail, folds):
-    assert tree.write(pair("A", "a", body, tail, top)).places("a.cpp") == {"a.h": "folded a.cpp" if folds else "aggregate"}
+    assert tree.write(pair("A", "a", body, tail, top)).places("a.cpp") == {
+        "a.h": "folded a.cpp" if folds else "aggregate"
+    }
 
 
 def test_a_class_in_a_namespace_sees_its_own_names_first(tree):

@@ -1,4 +1,5 @@
 import pytest
+
 from cxx import form, header, qrc
 
 
@@ -66,4 +67,8 @@ def test_broken_resource_files(tree, text, message):
 
 
 def test_a_broken_form(tree):
-    assert tree.write({"m.cpp": '#include "ui_p.h"', "p.ui": "<ui>\n<a></ui>"}).error("m.cpp").startswith("p.ui:2: error: broken XML")
+    assert (
+        tree.write({"m.cpp": '#include "ui_p.h"', "p.ui": "<ui>\n<a></ui>"})
+        .error("m.cpp")
+        .startswith("p.ui:2: error: broken XML")
+    )

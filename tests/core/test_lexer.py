@@ -79,12 +79,17 @@ def test_members(text, expected):
 
 
 def test_includes_have_their_form_and_physical_line():
-    facts = lex(b'#include <a.h>\n/*\n#include "no.h"\n*/ # /**/ include \\\n "it\'s b.h" // c\n#import "c.h"\n#include MACRO')
+    facts = lex(
+        b'#include <a.h>\n/*\n#include "no.h"\n*/ # /**/ include \\\n "it\'s b.h" // c\n#import "c.h"\n#include MACRO'
+    )
     assert [each[:3] for each in facts.includes] == [("a.h", False, 1), ("it's b.h", True, 4), ("c.h", True, 6)]
 
 
 def test_conditions():
-    facts = lex(b'#ifdef A\n#if B /* c */ > 1\n#include "1"\n#elif __has_include("x.h")\n#include "2"\n#else\n#include "3"\n#endif\n#endif')
+    facts = lex(
+        b'#ifdef A\n#if B /* c */ > 1\n#include "1"\n#elif __has_include("x.h")\n#include "2"\n#else\n'
+        b'#include "3"\n#endif\n#endif'
+    )
     assert [facts.condition(each.branch) for each in facts.includes] == [
         "(defined(A)) && (B > 1)",
         '(defined(A)) && !(B > 1) && (__has_include("x.h"))',

@@ -5,11 +5,11 @@ import resource
 import subprocess
 import sys
 
-import machine
 import pytest
-from cxx import inline
 
+import machine
 from automoc_core import limits
+from cxx import inline
 
 TEN_MB = 10_000_000
 CLASS = inline("Found")

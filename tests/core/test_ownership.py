@@ -1,4 +1,5 @@
 import pytest
+
 from cxx import header, inline, pair, source, when
 
 OWNED = {"api/kit.h": "folded impl.cpp"}
@@ -56,7 +57,12 @@ def test_output_is_as_conditional_as_the_definitions(tree):
 
 @pytest.fixture
 def split(tree):
-    files = {"k.h": header("A"), "whole.cpp": source("A", "k.h"), "mock.cpp": source("A", "k.h"), "user.cpp": '#include "k.h"'}
+    files = {
+        "k.h": header("A"),
+        "whole.cpp": source("A", "k.h"),
+        "mock.cpp": source("A", "k.h"),
+        "user.cpp": '#include "k.h"',
+    }
     return tree.write({**files, "f.cpp": '#include "k.h"\nvoid A::f() {}', "g.cpp": '#include "k.h"\nvoid A::g() {}'})
 
 

@@ -2,19 +2,23 @@ import tempfile
 from collections import Counter
 from pathlib import Path
 
-from cxx import header, inline, when
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from plans import Tree
 
 from automoc_core.lexer import lex
+from cxx import header, inline, when
+from plans import Tree
 
-TOKENS = """# ifndef G \n # define G \n # include "a.h" \n # include <QObject> \n using namespace std ; namespace n { class B ;
-class EXPORT A final : public QObject { Q_OBJECT public : A ( ) ; void f ( ) { HOLE } Q_PRIVATE_SLOT ( d , void g ( ) ) } ;
-A :: A ( int x , int y ) : QObject ( ) { int big = 1'000 ; HOLE } \n # if X > 1 \n void A :: f ( ) { HOLE B :: g ( ) ; } \n
+TOKENS = """# ifndef G \n # define G \n # include "a.h" \n # include <QObject> \n using namespace std ;
+namespace n { class B ; class EXPORT A final : public QObject { Q_OBJECT public : A ( ) ; void f ( ) { HOLE }
+Q_PRIVATE_SLOT ( d , void g ( ) ) } ;
+A :: A ( int x , int y ) : QObject ( ) { int big = 1'000 ; HOLE }
+# if X > 1 \n void A :: f ( ) { HOLE B :: g ( ) ; }
 # include "moc_a.cpp" \n # endif \n } \n # endif \n""".replace("\n", " \n ").split(" ")
 TRAPS = st.lists(
-    st.sampled_from(["Q_OBJECT", '#include "x.moc"', "#endif", "{", "}", "'", '"', "\\ ", "//", "/ *", "C::C() {}", 'R"(', "é", ")"]),
+    st.sampled_from(
+        ["Q_OBJECT", '#include "x.moc"', "#endif", "{", "}", "'", '"', "\\ ", "//", "/ *", "C::C() {}", 'R"(', "é", ")"]
+    ),
     max_size=6,
 ).map(" ".join)
 
@@ -58,7 +62,30 @@ def test_line_splices_change_no_fact(positions, splice):
     assert facts_of([text]) == PLAIN
 
 
-@given(st.lists(st.sampled_from([*sorted(set(TOKENS)), "#", "\\", '"', "'", "/*", "*/", 'R"(', "::", "else", "elif", "typedef", "operator", "\0"]), max_size=40), st.sampled_from(["", " "]))
+@given(
+    st.lists(
+        st.sampled_from(
+            [
+                *sorted(set(TOKENS)),
+                "#",
+                "\\",
+                '"',
+                "'",
+                "/*",
+                "*/",
+                'R"(',
+                "::",
+                "else",
+                "elif",
+                "typedef",
+                "operator",
+                "\0",
+            ]
+        ),
+        max_size=40,
+    ),
+    st.sampled_from(["", " "]),
+)
 def test_any_text_gives_lines_within_the_file(tokens, separator):
     text = separator.join(tokens)
     facts = lex(text.encode())
@@ -113,7 +140,10 @@ def times_compiled(tree, target, plan, maybe):
         facts = lex(Path(target.units[compile_.unit].source).read_bytes())
         names = [each.name for each in facts.includes if each.name.startswith("moc_") and (maybe or each.branch < 0)]
         defined = set(compile_.defines)
-        for output in [*(f"{target.folder}/include/{name}" for name in names), *(fold.output for fold in compile_.folds)]:
+        for output in [
+            *(f"{target.folder}/include/{name}" for name in names),
+            *(fold.output for fold in compile_.folds),
+        ]:
             guard = jobs[output].detail[1]
             if not guard or guard not in defined:
                 defined.add(guard)

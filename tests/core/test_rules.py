@@ -1,7 +1,7 @@
 import pytest
-from cxx import header, inline, pair, source, when
 
 from automoc_core.session import Neighbours
+from cxx import header, inline, pair, source, when
 
 A = pair("A", "a")
 
@@ -15,7 +15,11 @@ def with_tail(tail):
     ("files", "sources", "expected"),
     [
         (A, "a.cpp", {"a.h": "folded a.cpp"}),
-        ({**A, "a_p.h": header("P"), "a.hpp": header("Q")}, "a.cpp", {"a.h": "folded a.cpp", "a_p.h": "aggregate", "a.hpp": "aggregate"}),
+        (
+            {**A, "a_p.h": header("P"), "a.hpp": header("Q")},
+            "a.cpp",
+            {"a.h": "folded a.cpp", "a_p.h": "aggregate", "a.hpp": "aggregate"},
+        ),
         ({"x.y.hh": header("A"), "x.y.cc": source("A", "x.y.hh")}, "x.y.cc", {"x.y.hh": "folded x.y.cc"}),
         ({"U.H": header("U"), "m.cpp": ""}, "m.cpp U.H", {"U.H": "aggregate"}),
         (with_tail('#include "moc_a.cpp"'), "a.cpp", {"a.h": "included a.cpp"}),
@@ -36,11 +40,20 @@ def test_rules_of_both_modes(tree, mode, files, sources, expected):
         (with_tail('#include "a.moc"'), {"a.h": "included a.cpp"}),
         (with_tail(inline("L")), {"a.h": "folded a.cpp", "a.cpp": "folded a.cpp"}),
         (with_tail(inline("L") + '#include "moc_a.cpp"'), {"a.h": "included a.cpp", "a.cpp": "folded a.cpp"}),
-        ({"a.cpp": inline("L") + '#include "b.moc"', "b.h": header("B")}, {"b.h": "included a.cpp", "a.cpp": "folded a.cpp"}),
+        (
+            {"a.cpp": inline("L") + '#include "b.moc"', "b.h": header("B")},
+            {"b.h": "included a.cpp", "a.cpp": "folded a.cpp"},
+        ),
         ({"a.cpp": inline("L") + '#include "b.moc"', "b.h": ""}, {"a.cpp": "included a.cpp"}),
         (with_tail('#include "dir/moc_a.cpp"'), {"a.h": "included a.cpp"}),
-        ({"a.cpp": source("B", "kit/b.h", '#include "moc_b.cpp"'), "kit/b.h": header("B")}, {"kit/b.h": "included a.cpp"}),
-        ({"a.cpp": '#include "part.cpp"', "part.cpp": inline("L") + '#include "part.moc"'}, {"part.cpp": "included a.cpp"}),
+        (
+            {"a.cpp": source("B", "kit/b.h", '#include "moc_b.cpp"'), "kit/b.h": header("B")},
+            {"kit/b.h": "included a.cpp"},
+        ),
+        (
+            {"a.cpp": '#include "part.cpp"', "part.cpp": inline("L") + '#include "part.moc"'},
+            {"part.cpp": "included a.cpp"},
+        ),
     ],
 )
 def test_relaxed_rules_give_no_warning(tree, files, expected):
@@ -81,7 +94,9 @@ def test_one_output_included_twice(tree):
 def test_one_name_for_two_headers_is_an_error_only_if_both_are_sure(tree):
     include = '#include "moc_i.cpp"'
     tree.write({**pair("L", "l/i", tail=include), **pair("R", "r/i", tail=include)})
-    assert 'r/i.cpp:3: error: "moc_i.cpp" here comes from r/i.h, but at l/i.cpp:3 from l/i.h' in tree.error("l/i.cpp r/i.cpp")
+    assert 'r/i.cpp:3: error: "moc_i.cpp" here comes from r/i.h, but at l/i.cpp:3 from l/i.h' in tree.error(
+        "l/i.cpp r/i.cpp"
+    )
     plan = tree.write(pair("R", "r/i", tail=when("X", include))).plan("l/i.cpp r/i.cpp")
     assert len({job.output for job in plan.jobs if job.tool == "moc"}) == 2
 
@@ -94,7 +109,9 @@ def test_an_include_that_climbs_stays_in_our_folder(tree):
 @pytest.mark.parametrize("skip", ["a.h", "*.h", "**/a.h", "[ab].h", "a.cpp"])
 @pytest.mark.parametrize("setting", ["automoc_skip", "autogen_skip"])
 def test_skip(tree, setting, skip):
-    assert tree.write({**A, **pair("C", "sub/c")}).places("a.cpp sub/c.cpp", **{setting: skip}) == {"sub/c.h": "folded sub/c.cpp"}
+    assert tree.write({**A, **pair("C", "sub/c")}).places("a.cpp sub/c.cpp", **{setting: skip}) == {
+        "sub/c.h": "folded sub/c.cpp"
+    }
 
 
 def test_the_users_own_moc_output_is_theirs(tree):
@@ -110,7 +127,14 @@ def test_a_listed_file_must_exist(tree):
 
 
 def test_moc_depends_on_every_branch_of_every_include(tree):
-    tree.write({**pair("A", "a", top=when("X", '#include "b.h"')), "b.h": '#include <c>\n#include "a.h"', "inc/c": "", "x.txt": ""})
+    tree.write(
+        {
+            **pair("A", "a", top=when("X", '#include "b.h"')),
+            "b.h": '#include <c>\n#include "a.h"',
+            "inc/c": "",
+            "x.txt": "",
+        }
+    )
     job = tree.plan("a.cpp", includes=["inc"], automoc_depends="*.txt").jobs[0]
     assert sorted(map(tree.short, job.depends)) == ["a.h", "b.h", "inc/c", "x.txt"]
 

@@ -2,8 +2,9 @@
 
 import json
 
-import machine
 import pytest
+
+import machine
 from cxx import ALPHA, PING, form, header, inline, main, pair, prints_resource, qrc, source, when
 from projects import app, target
 
@@ -23,13 +24,28 @@ def test_every_rule_in_one_target_costs_no_compile(project, qt):
     project.write(
         {
             **pair("Sibling", "sibling", PING),
-            **pair("Included", "included", tail=inline("Local") + '#include "included.moc"\n#include "moc_included.cpp"'),
+            **pair(
+                "Included", "included", tail=inline("Local") + '#include "included.moc"\n#include "moc_included.cpp"'
+            ),
             **pair("Kde", "kde", tail='#include "kde.moc"'),
             **pair("Maybe", "maybe", tail=when("defined(NEVER)", '#include "moc_maybe.cpp"')),
             "api/owned.h": header("Owned"),
             "impl.cpp": source("Owned", "owned.h"),
             "lone.h": "#pragma once\n" + inline("Lone"),
-            "main.cpp": main("sibling.h", "included.h", "kde.h", "maybe.h", "owned.h", "lone.h", "Sibling", "Included", "Kde", "Maybe", "Owned", "Lone"),
+            "main.cpp": main(
+                "sibling.h",
+                "included.h",
+                "kde.h",
+                "maybe.h",
+                "owned.h",
+                "lone.h",
+                "Sibling",
+                "Included",
+                "Kde",
+                "Maybe",
+                "Owned",
+                "Lone",
+            ),
         }
     )
     sources = ["impl.cpp", "included.cpp", "kde.cpp", "main.cpp", "maybe.cpp", "sibling.cpp"]
@@ -41,7 +57,10 @@ def test_every_rule_in_one_target_costs_no_compile(project, qt):
 
 def test_qt4(project):
     project.qt, project.env = 4, {"QTDIR": str(machine.qt4())}
-    text = '#include "alpha.h"\n#include <cstdio>\nint main() { std::printf("%d", Alpha::staticMetaObject.indexOfSignal("ping()") > 0); }'
+    text = (
+        '#include "alpha.h"\n#include <cstdio>\n'
+        'int main() { std::printf("%d", Alpha::staticMetaObject.indexOfSignal("ping()") > 0); }'
+    )
     project.write({**ALPHA, "main.cpp": text}).declare(app()).build()
     assert project.prints().endswith("1")
 
@@ -55,13 +74,18 @@ def test_each_target_gets_the_moc_of_the_qt_on_its_include_path(project):
             project.after += f"e.Program('app{qt}', Glob('{qt}/*.cpp'))\ne.Append(CXXFLAGS=['-fPIC'])\n"
         else:
             project.setup += f"conf.check_cfg(package='Qt{qt}Core', args='--cflags --libs', uselib_store='Q{qt}')\n"
-            project.after += f"bld.program(features='qt automoc', target='app{qt}', source=bld.path.ant_glob('{qt}/*.cpp'), use='Q{qt}', cxxflags='-fPIC')\n"
+            project.after += (
+                f"bld.program(features='qt automoc', target='app{qt}', "
+                f"source=bld.path.ant_glob('{qt}/*.cpp'), use='Q{qt}', cxxflags='-fPIC')\n"
+            )
     project.declare().check("Alpha(ping) Alpha(ping)", programs=["app5", "app6"])
 
 
 def test_a_target_without_moc_needs_no_qt(project):
     project.modules = []
-    project.write({"main.cpp": '#include <cstdio>\nint main() { std::puts("plain"); }'}).declare(app("main.cpp")).check("plain")
+    project.write({"main.cpp": '#include <cstdio>\nint main() { std::puts("plain"); }'}).declare(app("main.cpp")).check(
+        "plain"
+    )
     assert not project.generated()
 
 
@@ -84,9 +108,15 @@ def test_libraries_own_their_headers(project):
 
 
 def test_two_archives_that_share_a_class(project):
-    files = {"k.h": header("K", "void f();"), "one.cpp": '#include "k.h"\nvoid K::f() {}', "two.cpp": source("K", "k.h")}
+    files = {
+        "k.h": header("K", "void f();"),
+        "one.cpp": '#include "k.h"\nvoid K::f() {}',
+        "two.cpp": source("K", "k.h"),
+    }
     project.write({**files, "main.cpp": main("k.h", "K", tail="void use() { K().f(); }")})
-    project.declare(target("one", "one.cpp", "static"), target("two", "two.cpp", "static"), app("main.cpp", use=["one", "two"]))
+    project.declare(
+        target("one", "one.cpp", "static"), target("two", "two.cpp", "static"), app("main.cpp", use=["one", "two"])
+    )
     assert project.build("build/libone.a" if project.host == "scons" else "--targets=one").moced == []
     assert project.check("K()").compiled == ["main.cpp", "two.cpp"]
 
@@ -105,24 +135,50 @@ def test_a_double_quote_in_a_name(project):
 
 def test_moc_sees_raw_flags_and_forced_includes(project):
     body = when("RAW && FORCED && LEVEL == 2 && defined(__OPTIMIZE__) && !defined(GONE)", PING)
-    project.write({**ALPHA, "alpha.h": header("Alpha", body, "#include <level.h>"), "sys/level.h": "#define LEVEL 2", "f.h": "#define FORCED 1"})
-    flags = ["-DRAW", "-DGONE", "-UGONE", "-O1", "-pthread", "-isystem", str(project.root / "sys"), "-include", str(project.root / "f.h")]
+    project.write(
+        {
+            **ALPHA,
+            "alpha.h": header("Alpha", body, "#include <level.h>"),
+            "sys/level.h": "#define LEVEL 2",
+            "f.h": "#define FORCED 1",
+        }
+    )
+    flags = [
+        "-DRAW",
+        "-DGONE",
+        "-UGONE",
+        "-O1",
+        "-pthread",
+        "-isystem",
+        str(project.root / "sys"),
+        "-include",
+        str(project.root / "f.h"),
+    ]
     project.declare(app(flags=flags)).check("Alpha(ping)")
     project.write({"f.h": "#define FORCED 0"}).check("Alpha()")
 
 
 def test_targets_with_equal_flags_share_their_predefines(project):
     project.write({**ALPHA, **pair("B", "b"), **pair("C", "c")})
-    project.declare(app(), target("b", "b.cpp", "static", ["sub"]), target("c", "c.cpp", "static", defines=["C_"])).build()
+    project.declare(
+        app(), target("b", "b.cpp", "static", ["sub"]), target("c", "c.cpp", "static", defines=["C_"])
+    ).build()
     assert len(project.generated("moc_predefs.h")) == 2
 
 
 def test_forms_with_custom_widgets(project):
     project.modules = ["Widgets"]
-    more = "<customwidgets><customwidget><class>Dial</class><extends>QWidget</extends><header>dial.h</header></customwidget></customwidgets>"
+    more = (
+        "<customwidgets><customwidget><class>Dial</class><extends>QWidget</extends>"
+        "<header>dial.h</header></customwidget></customwidgets>"
+    )
     panel = form("%s", more).replace("</property></widget>", '</property><widget class="Dial" name="dial"/></widget>')
     dial = "#include <QWidget>\nstruct Dial : QWidget { using QWidget::QWidget; int size = %d; };"
-    text = '#include "ui_panel.h"\n#include <cstdio>\nint main(int c, char **v) { QApplication a(c, v); QWidget w; Ui::Panel p; p.setupUi(&w); std::printf("%s %d", qPrintable(w.windowTitle()), p.dial->size); }'
+    text = (
+        '#include "ui_panel.h"\n#include <cstdio>\n'
+        "int main(int c, char **v) { QApplication a(c, v); QWidget w; Ui::Panel p; p.setupUi(&w); "
+        'std::printf("%s %d", qPrintable(w.windowTitle()), p.dial->size); }'
+    )
     project.write({"forms/panel.ui": panel % "one", "w/dial.h": dial % 1, "main.cpp": text})
     project.declare(app("main.cpp forms/panel.ui", includes=["w"])).build()
     assert project.prints().endswith("one 1")
@@ -133,7 +189,10 @@ def test_forms_with_custom_widgets(project):
 @pytest.mark.parametrize("qt", [5, 6])
 def test_a_resource_embeds_a_translation_of_the_same_run(project, qt):
     project.qt = qt
-    text = '#include <QTranslator>\n#include <cstdio>\nint main() { QTranslator t; if (t.load(":/i18n/de.qm")) std::puts(qPrintable(t.translate("c", "yes"))); }'
+    text = (
+        "#include <QTranslator>\n#include <cstdio>\n"
+        'int main() { QTranslator t; if (t.load(":/i18n/de.qm")) std::puts(qPrintable(t.translate("c", "yes"))); }'
+    )
     project.write({"i18n/de.ts": TRANSLATION % "ja", "r.qrc": qrc("i18n/de.qm"), "main.cpp": text})
     project.declare(app("main.cpp r.qrc i18n/de.ts")).check("ja")
     project.write({"i18n/de.ts": TRANSLATION % "jawohl"}).check("jawohl")
@@ -141,7 +200,9 @@ def test_a_resource_embeds_a_translation_of_the_same_run(project, qt):
 
 
 def test_lrelease_is_looked_for_only_when_needed(project):
-    project.write({**ALPHA, "de.ts": TRANSLATION % "ja"}).declare(app(autolrelease_executable="absent-lrelease")).build()
+    project.write({**ALPHA, "de.ts": TRANSLATION % "ja"}).declare(
+        app(autolrelease_executable="absent-lrelease")
+    ).build()
     log = project.declare(app("main.cpp alpha.cpp de.ts", autolrelease_executable="absent-lrelease")).build(ok=False)
     assert "de.ts:1: error: AUTOLRELEASE_EXECUTABLE is 'absent-lrelease'" in log
 
@@ -187,7 +248,14 @@ def test_compile_commands_name_the_users_sources_and_satisfy_clangd(project):
     entries = json.loads((project.out / "compile_commands.json").read_text())
     assert sorted(each["file"].rpartition("/")[2] for each in entries) == ["alpha.cpp", "b.cpp", "main.cpp"]
     for name in ("alpha.cpp", "b.cpp"):
-        log = machine.run([machine.need("clangd"), f"--check={project.root / name}", "--check-lines=1", f"--compile-commands-dir={project.out}"])
+        log = machine.run(
+            [
+                machine.need("clangd"),
+                f"--check={project.root / name}",
+                "--check-lines=1",
+                f"--compile-commands-dir={project.out}",
+            ]
+        )
         assert "Compile command from CDB" in log
         assert "0 errors" in log
 

@@ -5,8 +5,9 @@ import socket
 import subprocess
 import time
 
-import machine
 import pytest
+
+import machine
 from cxx import ALPHA, form, inline, pair, qrc, when
 from projects import Project, app
 
@@ -33,7 +34,11 @@ def checkouts(tmp_path, host, **attributes):
 
 def spy(tmp_path, name, real):
     """The tool, noting each call that makes a file."""
-    return str(machine.script(tmp_path / name, f'case " $* " in *" -o"*) echo "$@" >>{tmp_path}/calls;; esac; exec {real} "$@"'))
+    return str(
+        machine.script(
+            tmp_path / name, f'case " $* " in *" -o"*) echo "$@" >>{tmp_path}/calls;; esac; exec {real} "$@"'
+        )
+    )
 
 
 @pytest.mark.parametrize("host", ["scons", "waf"])
@@ -57,7 +62,10 @@ def test_the_hosts_own_cache(tmp_path, host):
     cache.mkdir()
     if host == "waf" and machine.waf()[1].endswith("waf-from-waflib"):
         machine.missing("wafcache, which PyPI's waflib lacks,")
-    settings = {"AUTOMOC_EXECUTABLE": spy(tmp_path, "moc", machine.qt_tool("moc")), "AUTORCC_EXECUTABLE": spy(tmp_path, "rcc", machine.qt_tool("rcc"))}
+    settings = {
+        "AUTOMOC_EXECUTABLE": spy(tmp_path, "moc", machine.qt_tool("moc")),
+        "AUTORCC_EXECUTABLE": spy(tmp_path, "rcc", machine.qt_tool("rcc")),
+    }
     attributes = {
         "scons": {"setup": f"env.CacheDir({str(cache)!r}); env.Replace(**{settings!r})"},
         "waf": {"before": f"bld.load('wafcache'); bld.env.table.update({settings!r})", "env": {"WAFCACHE": str(cache)}},
@@ -77,8 +85,21 @@ def distccd(tmp_path):
         probe.bind(("127.0.0.1", 0))
         port = probe.getsockname()[1]
     log = tmp_path / "distccd.log"
-    command = [machine.need("distccd"), "--no-detach", "--daemon", "--listen", "127.0.0.1", "--allow", "127.0.0.1", "--port", str(port)]
-    with log.open("w") as file, subprocess.Popen([*command, "--log-stderr", "--log-level", "info"], stderr=file) as server:
+    command = [
+        machine.need("distccd"),
+        "--no-detach",
+        "--daemon",
+        "--listen",
+        "127.0.0.1",
+        "--allow",
+        "127.0.0.1",
+        "--port",
+        str(port),
+    ]
+    with (
+        log.open("w") as file,
+        subprocess.Popen([*command, "--log-stderr", "--log-level", "info"], stderr=file) as server,
+    ):
         try:
             for _ in range(100):
                 with socket.socket() as client:
@@ -93,6 +114,6 @@ def distccd(tmp_path):
 def test_distcc(project, distccd, tmp_path):
     port, log = distccd
     project.cxx = f"{machine.need('distcc')} g++"
-    project.env = {"DISTCC_HOSTS": f"127.0.0.1:{port}", "DISTCC_FALLBACK": "0", "DISTCC_DIR": str(tmp_path / "distcc")}
+    project.env = {"DISTCC_HOSTS": f"127.0.0.1:{port}", "DISTCC_FALLBACK": "0", "DISTCC_DIR": str(tmp_path)}
     project.write(ALPHA).declare(app()).check("Alpha(ping)")
     assert any("COMPILE_OK" in line and "app_autogen/alpha." in line for line in log.read_text().splitlines())

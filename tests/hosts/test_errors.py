@@ -2,8 +2,9 @@
 
 import re
 
-import machine
 import pytest
+
+import machine
 from cxx import ALPHA, PING, form, header, inline, main, pair, qrc, source, when
 from projects import app, target
 
@@ -26,8 +27,16 @@ def test_a_wrong_setting_names_its_script(project):
 
 
 def test_a_link_that_fails_over_a_class_that_nobody_owns(project):
-    project.write({"lone.h": inline("Lone"), "other.h": inline("Other"), "lib.cpp": '#include "lone.h"\n#include "other.h"\nvoid f() { Lone lone; }'})
-    project.write({"main.cpp": "void f(); int main() { f(); }"}).declare(target("kit", "lib.cpp", "static"), app("main.cpp", use=["kit"]))
+    project.write(
+        {
+            "lone.h": inline("Lone"),
+            "other.h": inline("Other"),
+            "lib.cpp": '#include "lone.h"\n#include "other.h"\nvoid f() { Lone lone; }',
+        }
+    )
+    project.write({"main.cpp": "void f(); int main() { f(); }"}).declare(
+        target("kit", "lib.cpp", "static"), app("main.cpp", use=["kit"])
+    )
     assert "Other" not in fails(project, r"^lone\.h:4: error: .* class Lone", "List this header")
     assert "lone.h" not in project.write({"main.cpp": "void g(); int main() { g(); }"}).build(ok=False)
 
@@ -92,7 +101,9 @@ def test_old_output_among_the_sources_is_warned_of(project):
 
 
 def test_a_failed_generator_stops_only_what_needs_it(project):
-    project.before = {"scons": "env.Command('made.h', [], 'false')", "waf": "bld(rule='false', target='made.h')"}[project.host]
+    project.before = {"scons": "env.Command('made.h', [], 'false')", "waf": "bld(rule='false', target='made.h')"}[
+        project.host
+    ]
     project.write({**pair("A", "a", PING), "m.cpp": '#include "made.h"'})
     log = project.declare(app("m.cpp", includes=["."]), target("a", "a.cpp", "static")).build("-k", "-k", ok=False)
     assert log.compiled == ["a.cpp"]

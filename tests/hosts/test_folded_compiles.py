@@ -1,7 +1,8 @@
 """A folded source compiles as it would alone."""
 
-import machine
 import pytest
+
+import machine
 from cxx import ALPHA, PING, header, inline, main, pair, source, when
 from projects import app
 
@@ -18,22 +19,32 @@ def built_by(request, project):
 def test_file_name_macros_and_warnings(built_by):
     body = "enum Mode { None, ERROR };\nQ_ENUM(Mode)\n" + PING
     tail = (
-        '#include <cstdio>\n#include <syslog.h>\n#define None 0L\n#define ERROR 0\n#define ping 1\nusing namespace Qt;\nint result;\n'
-        'namespace { struct Part {}; }\nstruct Whole { Part part; };\nstatic int shown = std::puts(__FILE__);\nint use() { return shown; }'
+        "#include <cstdio>\n#include <syslog.h>\n#define None 0L\n#define ERROR 0\n#define ping 1\n"
+        "using namespace Qt;\nint result;\n"
+        "namespace { struct Part {}; }\nstruct Whole { Part part; };\n"
+        "static int shown = std::puts(__FILE__);\nint use() { return shown; }"
     )
     files = pair("Alpha", "sub/alpha", body + "\npublic: enum Level { LOG_INFO };\nQ_ENUM(Level)", tail)
     built_by.write({**files, "main.cpp": main("sub/alpha.h", "Alpha")})
-    log = built_by.declare(app("main.cpp sub/alpha.cpp", flags=STRICT)).check({"scons": "", "waf": "../"}[built_by.host] + "sub/alpha.cpp Alpha(ping)")
+    log = built_by.declare(app("main.cpp sub/alpha.cpp", flags=STRICT)).check(
+        {"scons": "", "waf": "../"}[built_by.host] + "sub/alpha.cpp Alpha(ping)"
+    )
     assert log.compiled == ["alpha.cpp", "main.cpp"]
 
 
 def test_the_users_own_prefix_map_still_applies(waf):
-    waf.write({"a.h": header("A"), "a.cpp": source("A", "a.h", "#include <cstdio>\nint main() { std::puts(__FILE__); }")})
+    waf.write(
+        {"a.h": header("A"), "a.cpp": source("A", "a.h", "#include <cstdio>\nint main() { std::puts(__FILE__); }")}
+    )
     waf.declare(app("a.cpp", flags=["-fmacro-prefix-map=../=top/"])).check("top/a.cpp")
 
 
 def test_warnings_in_the_source_are_kept(project):
-    log = project.write(pair("A", "a", tail="static void forgotten() {}")).declare(app("a.cpp", flags=STRICT)).build(ok=False)
+    log = (
+        project.write(pair("A", "a", tail="static void forgotten() {}"))
+        .declare(app("a.cpp", flags=STRICT))
+        .build(ok=False)
+    )
     assert "a.cpp:3:" in log
     assert "forgotten" in log
 
@@ -41,7 +52,14 @@ def test_warnings_in_the_source_are_kept(project):
 def test_what_only_folding_can_compile(project):
     private = "private:\n    Private *d;\n    Q_PRIVATE_SLOT(d, void tick())"
     files = pair("Alpha", "alpha", private, "struct Private { void tick() {} };", "struct Private;")
-    project.write({**files, "bare.h": inline("Bare"), "bare.cpp": '#include "bare.h"', "main.cpp": inline("Local") + main("alpha.h", "bare.h", "Alpha", "Bare", "Local")})
+    project.write(
+        {
+            **files,
+            "bare.h": inline("Bare"),
+            "bare.cpp": '#include "bare.h"',
+            "main.cpp": inline("Local") + main("alpha.h", "bare.h", "Alpha", "Bare", "Local"),
+        }
+    )
     project.declare(app("main.cpp alpha.cpp bare.cpp", automoc_compile="unity")).check("Alpha(tick) Bare() Local()")
 
 
@@ -62,21 +80,34 @@ def test_either_way_of_an_if(project):
 
 def test_a_precompiled_header_is_used(project):
     project.write({**ALPHA, "pch.h": "#ifndef PCH\n#define PCH\n#include <QObject>\n#endif\n"})
-    project.write({"alpha.cpp": '#include <pch.h>\n' + ALPHA["alpha.cpp"]})
+    project.write({"alpha.cpp": "#include <pch.h>\n" + ALPHA["alpha.cpp"]})
     qt = machine.run(["pkg-config", "--cflags", "Qt6Core"]).split()
     (project.root / "gch").mkdir()
     machine.run(["g++", "-std=gnu++17", "-fPIC", *qt, "-x", "c++-header", "pch.h", "-o", "gch/pch.h.gch"], project.root)
-    log = project.declare(app(includes=["gch", "."], flags=["-H", "-Winvalid-pch", "-Werror"])).check("Alpha(ping)")
+    log = project.declare(app(includes=["gch", "."], flags=["-H", "-Winvalid-pch", "-Werror"])).check(
+        "Alpha(ping)", "-j1"
+    )
     assert log.compiled == ["alpha.cpp", "main.cpp"]
     assert any(line.startswith("! ") and line.endswith("pch.h.gch") for line in log.splitlines())
 
 
 def test_a_precompiled_header_given_by_flag(built_by):
-    built_by.write({**ALPHA, "pch.h": "#include <QObject>\n#define FROM_PCH 1\n", "alpha.h": header("Alpha", when("FROM_PCH", PING))})
+    built_by.write(
+        {
+            **ALPHA,
+            "pch.h": "#include <QObject>\n#define FROM_PCH 1\n",
+            "alpha.h": header("Alpha", when("FROM_PCH", PING)),
+        }
+    )
     qt = machine.run(["pkg-config", "--cflags", "Qt6Core"]).split()
     suffix = {"g++": "gch", "clang++": "pch"}[built_by.cxx]
-    machine.run([built_by.cxx, "-std=gnu++17", "-fPIC", *qt, "-x", "c++-header", "pch.h", "-o", f"pch.h.{suffix}"], built_by.root)
-    built_by.declare(app(flags=["-include", str(built_by.root / "pch.h"), "-Winvalid-pch", "-Werror"])).check("Alpha(ping)")
+    machine.run(
+        [built_by.cxx, "-std=gnu++17", "-fPIC", *qt, "-x", "c++-header", "pch.h", "-o", f"pch.h.{suffix}"],
+        built_by.root,
+    )
+    built_by.declare(app(flags=["-include", str(built_by.root / "pch.h"), "-Winvalid-pch", "-Werror"])).check(
+        "Alpha(ping)"
+    )
 
 
 def test_a_build_folder_that_is_a_link(project, tmp_path):

@@ -6,13 +6,14 @@ import shutil
 import signal
 import subprocess
 
-import machine
 import pytest
+
+import machine
 from cxx import ALPHA, PING, PONG, form, header, inline, main, pair, qrc, source, when
 from projects import Project, app
 
 
-def plain(project):
+def plain(_project):
     return []
 
 
@@ -38,9 +39,20 @@ WAYS = [("scons", plain), ("scons", implicit_cache), ("scons", duplicating), ("w
 def test_edits(tmp_path, host, way):
     project = Project(tmp_path, host)
     arguments = way(project)
-    text = '#include "api/k.h"\n#include <cstdio>\nint main() { K k; std::printf("%s %d", k.metaObject()->className(), k.metaObject()->methodCount() - QObject::staticMetaObject.methodCount()); }'
+    text = (
+        '#include "api/k.h"\n#include <cstdio>\n'
+        'int main() { K k; std::printf("%s %d", k.metaObject()->className(), '
+        "k.metaObject()->methodCount() - QObject::staticMetaObject.methodCount()); }"
+    )
     level = when("LEVEL > 1", PING)
-    project.write({"main.cpp": text, "api/k.h": header("K", level, '#include "c.h"', ""), "api/c.h": '#include "d.h"', "api/d.h": "#define LEVEL 1"})
+    project.write(
+        {
+            "main.cpp": text,
+            "api/k.h": header("K", level, '#include "c.h"', ""),
+            "api/c.h": '#include "d.h"',
+            "api/d.h": "#define LEVEL 1",
+        }
+    )
     project.write({"a.cpp": source("K", "api/k.h"), "b.cpp": '#include "api/k.h"'}).declare(app("main.cpp a.cpp b.cpp"))
     steps = [
         ({}, "QObject 0"),
@@ -71,12 +83,18 @@ def test_everything_generated_from_clean(tmp_path, host, way):
     }
     project.generate = {name: f"{name}.txt" for name in files}
     project.write({f"{name}.txt": text for name, text in files.items()})
-    shows = 'static int shown = [] { QFile f(":/word"); Q_INIT_RESOURCE(r); return f.open(QIODevice::ReadOnly) && std::puts(f.readAll()); }();'
+    shows = (
+        'static int shown = [] { QFile f(":/word"); Q_INIT_RESOURCE(r); '
+        "return f.open(QIODevice::ReadOnly) && std::puts(f.readAll()); }();"
+    )
     project.write({"main.cpp": "#include <QFile>\n" + main("made.h", "Made", tail=shows)})
     project.declare(app("main.cpp made.cpp panel.ui r.qrc", includes=["."])).check("one Made(ping)", *arguments)
     assert project.generated("ui_panel.h")
     project.write({"config.h.txt": "#define LEVEL 1", "word.txt": "two"}).check("two Made()", *arguments)
-    assert project.write({"meta.json.txt": '{"k": "second"}'}).check("two Made()", *arguments).moced == ["made.cpp", "made.h"]
+    assert project.write({"meta.json.txt": '{"k": "second"}'}).check("two Made()", *arguments).moced == [
+        "made.cpp",
+        "made.h",
+    ]
 
 
 def test_the_least_work(project):
@@ -88,7 +106,14 @@ def test_the_least_work(project):
 
 
 def test_a_new_header_that_shadows_another(project):
-    project.write({**ALPHA, "alpha.h": header("Alpha", when("LEVEL > 1", PING), "#include <level.h>"), "far/level.h": "#define LEVEL 1", "near/x": ""})
+    project.write(
+        {
+            **ALPHA,
+            "alpha.h": header("Alpha", when("LEVEL > 1", PING), "#include <level.h>"),
+            "far/level.h": "#define LEVEL 1",
+            "near/x": "",
+        }
+    )
     project.declare(app(includes=["near", "far"])).check("Alpha()")
     project.write({"near/level.h": "#define LEVEL 2"}).check("Alpha(ping)")
 
@@ -96,7 +121,12 @@ def test_a_new_header_that_shadows_another(project):
 def test_changes_of_define_compiler_moc_and_qt(project, tmp_path):
     body = "\n".join(
         when(condition, f'Q_CLASSINFO("{name}", "{name}")')
-        for name, condition in (("define", "DEFINED"), ("clang", "__clang__"), ("moc", "NEW_MOC"), ("five", "QT_VERSION_MAJOR == 5"))
+        for name, condition in (
+            ("define", "DEFINED"),
+            ("clang", "__clang__"),
+            ("moc", "NEW_MOC"),
+            ("five", "QT_VERSION_MAJOR == 5"),
+        )
     )
     project.write({"a.h": header("A", body), "a.cpp": source("A", "a.h") + main("A")})
     moc = machine.script(tmp_path / "moc", f'exec {machine.qt_tool("moc")} "$@"')
@@ -125,7 +155,13 @@ def test_a_build_killed_while_moc_writes(project, tmp_path):
     project.write(ALPHA).declare(app(automoc_executable=str(moc))).check("Alpha(ping)")
     project.write({"alpha.h": header("Alpha", PONG)})
     trap.touch()
-    done = subprocess.run([*project.command, *project.build_arguments()], cwd=project.root, start_new_session=True, capture_output=True, check=False)
+    done = subprocess.run(
+        [*project.command, *project.build_arguments()],
+        cwd=project.root,
+        start_new_session=True,
+        capture_output=True,
+        check=False,
+    )
     assert done.returncode == -signal.SIGKILL
     project.check("Alpha(ping,pong)")
     assert not project.generated("*tmp*")
@@ -133,7 +169,10 @@ def test_a_build_killed_while_moc_writes(project, tmp_path):
 
 def test_an_idle_build_starts_no_tool(project, tmp_path):
     calls = tmp_path / "calls"
-    tools = {name: machine.script(tmp_path / name, f'echo >>{calls}; exec {real} "$@"') for name, real in (("g++", shutil.which("g++")), ("moc", machine.qt_tool("moc")))}
+    tools = {
+        name: machine.script(tmp_path / name, f'[ $1 = --version ] || echo >>{calls}; exec {real} "$@"')
+        for name, real in (("g++", shutil.which("g++")), ("moc", machine.qt_tool("moc")))
+    }
     project.cxx = str(tools["g++"])
     project.write(ALPHA).declare(app(automoc_executable=str(tools["moc"]))).build()
     calls.unlink()
@@ -154,7 +193,9 @@ class Model:
 
     def __init__(self, seed):
         self.random = random.Random(seed)
-        self.classes = [{"macro": True, "signal": False, "stem": f"h{n}", "home": n % 2, "included": False} for n in range(3)]
+        self.classes = [
+            {"macro": True, "signal": False, "stem": f"h{n}", "home": n % 2, "included": False} for n in range(3)
+        ]
         self.level, self.mode, self.written = 1, "fold", {}
 
     def edit(self):
@@ -180,7 +221,9 @@ class Model:
             files[f"s{each['home']}.cpp"] += source(name, f"{stem}.h", f'#include "moc_{stem}.cpp"' * each["included"])
         files["s0.cpp"] += main(*(f"{each['stem']}.h" for each in self.classes), "C0", "C1", "C2")
         before = self.written.get(project.root, {})
-        project.write({**dict.fromkeys(before.keys() - files.keys()), **{n: t for n, t in files.items() if before.get(n) != t}})
+        project.write(
+            {**dict.fromkeys(before.keys() - files.keys()), **{n: t for n, t in files.items() if before.get(n) != t}}
+        )
         self.written[project.root] = files
         return project.declare(app("s0.cpp s1.cpp", automoc_compile=self.mode))
 

@@ -1,7 +1,8 @@
 """Each row of the settings table, through a real host. Most need no compile, so they use `autogen`."""
 
-import machine
 import pytest
+
+import machine
 from cxx import ALPHA, PING, form, header, inline, main, pair, qrc, source, when
 from projects import app
 
@@ -36,7 +37,11 @@ def test_switches_and_skips(all_tools):
 
 
 def test_options(all_tools):
-    options = {"automoc_moc_options": "-b first.h", "autouic_options": ["-tr", "i18n"], "autorcc_options": "-name other"}
+    options = {
+        "automoc_moc_options": "-b first.h",
+        "autouic_options": ["-tr", "i18n"],
+        "autorcc_options": "-name other",
+    }
     autogen(all_tools, app("a.cpp r.qrc"))
     autogen(all_tools, app("a.cpp r.qrc", **options))
     assert '#include "first.h"' in text_of(all_tools, "moc_a.cpp")
@@ -46,8 +51,12 @@ def test_options(all_tools):
 
 def test_executables(all_tools):
     for tool in ("moc", "uic", "rcc"):
-        machine.script(all_tools.root / "bin" / tool, f'touch {all_tools.root}/{tool}.ran; exec {machine.qt_tool(tool)} "$@"')
-    autogen(all_tools, app("a.cpp r.qrc", **{f"auto{tool}_executable": f"bin/{tool}" for tool in ("moc", "uic", "rcc")}))
+        machine.script(
+            all_tools.root / "bin" / tool, f'touch {all_tools.root}/{tool}.ran; exec {machine.qt_tool(tool)} "$@"'
+        )
+    autogen(
+        all_tools, app("a.cpp r.qrc", **{f"auto{tool}_executable": f"bin/{tool}" for tool in ("moc", "uic", "rcc")})
+    )
     assert len(list(all_tools.root.glob("*.ran"))) == 3
 
 
@@ -73,9 +82,21 @@ def test_compile(project):
 
 
 def test_macro_names_filters_and_depends(project):
-    project.write({"a.h": header("A", "// USES data.txt", "#define MINE Q_OBJECT", "MINE"), "a.cpp": "", "data.txt": "1", "more.txt": "1"})
+    project.write(
+        {
+            "a.h": header("A", "// USES data.txt", "#define MINE Q_OBJECT", "MINE"),
+            "a.cpp": "",
+            "data.txt": "1",
+            "more.txt": "1",
+        }
+    )
     assert autogen(project, app("a.cpp")).moced == []
-    declared = app("a.cpp", automoc_macro_names="MINE", automoc_depend_filters=[("USES", r"USES (\S+)")], automoc_depends="more.txt")
+    declared = app(
+        "a.cpp",
+        automoc_macro_names="MINE",
+        automoc_depend_filters=[("USES", r"USES (\S+)")],
+        automoc_depends="more.txt",
+    )
     assert autogen(project, declared).moced == ["a.h"]
     for name, moced in (("data.txt", ["a.h"]), ("more.txt", ["a.h"]), ("other.txt", [])):
         assert autogen(project.write({name: "2"}), declared).moced == moced
@@ -99,6 +120,9 @@ def test_build_dir(project, tmp_path):
 def test_a_long_command_goes_through_a_response_file(project, tmp_path):
     moc = machine.script(tmp_path / "moc", f'echo "$@" >{tmp_path}/words; exec {machine.qt_tool("moc")} "$@"')
     project.write(pair("A", "my dir/a", 'Q_CLASSINFO("k", TEXT)'))
-    autogen(project, app(["my dir/a.cpp"], defines=['TEXT="a b"'], automoc_executable=str(moc), autogen_command_line_length_max=50))
+    autogen(
+        project,
+        app(["my dir/a.cpp"], defines=['TEXT="a b"'], automoc_executable=str(moc), autogen_command_line_length_max=50),
+    )
     assert (tmp_path / "words").read_text().startswith("@")
     assert '"a b' in text_of(project, "moc_a.cpp")

@@ -13,6 +13,8 @@ from typing import Any
 _VENDORED = os.path.join(os.path.dirname(os.path.abspath(__file__)), "_vendored")
 if os.path.isdir(_VENDORED):
     sys.path.insert(0, _VENDORED)
+    __import__("automoc_core")  # now, since the host restores sys.path
+    sys.path.remove(_VENDORED)
 
 
 def options(opt: Any) -> None:

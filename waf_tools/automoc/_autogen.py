@@ -5,8 +5,9 @@ from __future__ import annotations
 from collections.abc import Iterator
 from typing import Any
 
-from automoc_core.names import SOURCE_SUFFIXES, listed_kind
 from waflib import Build, Task
+
+from automoc_core.names import SOURCE_SUFFIXES, listed_kind
 
 
 class AutogenContext(Build.BuildContext):  # type: ignore[misc]

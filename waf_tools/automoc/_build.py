@@ -5,13 +5,14 @@ from __future__ import annotations
 from collections.abc import Callable, Iterator
 from typing import Any
 
+from waflib import Errors, Logs, Options, Task, Utils
+
 from automoc_core.diagnostics import AutomocError, render
 from automoc_core.files import Pending
 from automoc_core.plan import Extra, Job, Plan
 from automoc_core.session import Neighbours, Session
 from automoc_core.target import Target
 from automoc_core.toolbox import Toolbox
-from waflib import Errors, Logs, Options, Task, Utils
 
 from ._describe import Description, describe, environ_of, script_place, used_generators
 from ._files import DatabaseStore, NodeFiles
@@ -84,7 +85,7 @@ class Build:
         return Neighbours(targets, lambda: list(self._others(generator, linked)))
 
     def _others(self, generator: Any, linked: list[Any]) -> Iterator[tuple[Target, bool]]:
-        """Later groups cannot be posted yet. Posting one of this group does not build it, so --targets changes nothing."""
+        """Later groups cannot be posted yet. Posting one of this group does not build it, whatever --targets says."""
         bld = self._bld
         users = [each for each in bld.get_all_task_gen() if hasattr(each, "bld") and generator in self._linked(each)]
         postable = {each for group in bld.groups[: bld.current_group + 1] for each in group}
@@ -154,7 +155,9 @@ class automoc_plan(Task.Task):  # type: ignore[misc]  # noqa: N801 - Waf's namin
         if getattr(Options.options, "automoc_explain", False):
             Logs.info("%s", build.explain(generator))
         toolbox.sweep(plan)
-        late = [self._job_task(build, toolbox, job) for job in plan.jobs if files.node(job.output) not in files.producers]
+        late = [
+            self._job_task(build, toolbox, job) for job in plan.jobs if files.node(job.output) not in files.producers
+        ]
         signatures = [toolbox.common_signature(config).encode() for config in range(len(envs))]
         for task, unit in zip(compiles, target.units):
             task.hcode += signatures[unit.config]
@@ -168,7 +171,9 @@ class automoc_plan(Task.Task):  # type: ignore[misc]  # noqa: N801 - Waf's namin
             if compile_.folds and generator.env.ENABLE_GCCDEPS:
                 files.node(compile_.wrapper)  # gccdeps needs a node for each file that the compiler read
         if self.compiles:
-            late += (self._extra_task(files, extra, envs[extra.config], signatures[extra.config]) for extra in plan.extras)
+            late += (
+                self._extra_task(files, extra, envs[extra.config], signatures[extra.config]) for extra in plan.extras
+            )
         self.more_tasks = late
 
     def _job_task(self, build: Build, toolbox: Toolbox, job: Job) -> Any:
@@ -184,7 +189,11 @@ class automoc_plan(Task.Task):  # type: ignore[misc]  # noqa: N801 - Waf's namin
         generator = self.generator
         task = Task.classes["cxx"](env=env.derive(), generator=generator)
         _depend(task, extra.depends, files)
-        task.inputs, task.dep_nodes, task.outputs = task.dep_nodes[:1], task.dep_nodes[1:], [files.node(extra.object_stem + ".o")]
+        task.inputs, task.dep_nodes, task.outputs = (
+            task.dep_nodes[:1],
+            task.dep_nodes[1:],
+            [files.node(extra.object_stem + ".o")],
+        )
         task.hcode += signature
         task._automoc = True
         generator.compiled_tasks.append(task)  # for users of these objects that are not posted yet

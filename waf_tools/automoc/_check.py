@@ -5,13 +5,14 @@ from __future__ import annotations
 import re
 from typing import Any
 
+from waflib import Configure, Utils
+
 from automoc_core.diagnostics import AutomocError
 from automoc_core.flags import parse_flags
 from automoc_core.installations import choose, read_version
 from automoc_core.modules import module_flags, standard_flags
 from automoc_core.names import module_names
 from automoc_core.qt import dotted
-from waflib import Configure, Utils
 
 from ._describe import USELIB_PREFIX, script_place
 

@@ -7,11 +7,12 @@ import re
 from collections.abc import Iterator, Mapping
 from typing import Any, NamedTuple
 
+from waflib import Errors, Node, Utils
+
 from automoc_core.flags import parse_flags
 from automoc_core.names import SOURCE_SUFFIXES, include_folder, portable, target_folder
 from automoc_core.settings import Settings, read_settings
 from automoc_core.target import Config, Target, Unit
-from waflib import Errors, Node, Utils
 
 USELIB_PREFIX = "AUTOMOC_QT_"
 
@@ -33,7 +34,9 @@ class Description(NamedTuple):
 
 def script_place(folder: Any, *words: str) -> tuple[str, int]:
     """Waf keeps no line numbers, so this is the first line of the wscript with the first of `words` that it has."""
-    paths = [path for name in ("wscript_build", "wscript") if os.path.isfile(path := os.path.join(folder.abspath(), name))]
+    paths = [
+        path for name in ("wscript_build", "wscript") if os.path.isfile(path := os.path.join(folder.abspath(), name))
+    ]
     for word in words:
         for path in paths:
             with open(path, encoding="utf-8", errors="replace") as file:
@@ -66,7 +69,9 @@ def describe(generator: Any) -> Description:
     bld, (settings, folder, listed, translations) = generator.bld, generator._automoc
     top, build = bld.srcnode.abspath(), bld.bldnode.abspath()
     tasks = getattr(generator, "compiled_tasks", ())
-    compiles = [task for task in tasks if task.inputs[0].name.endswith(SOURCE_SUFFIXES) and not hasattr(task, "_automoc")]
+    compiles = [
+        task for task in tasks if task.inputs[0].name.endswith(SOURCE_SUFFIXES) and not hasattr(task, "_automoc")
+    ]
     configs: dict[Config, int] = {}
     envs: list[Any] = []
 
@@ -117,7 +122,10 @@ def used_generators(generator: Any) -> Iterator[Any]:
 
 def _kind(generator: Any) -> str:
     features = " ".join(generator.features)
-    return next((kind for word, kind in (("program", "program"), ("shlib", "shared"), ("stlib", "static")) if word in features), "objects")
+    return next(
+        (kind for word, kind in (("program", "program"), ("shlib", "shared"), ("stlib", "static")) if word in features),
+        "objects",
+    )
 
 
 def _unique_name(generator: Any) -> str:

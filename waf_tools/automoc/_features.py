@@ -7,10 +7,11 @@ import re
 from functools import partial
 from typing import Any
 
+from waflib import Errors, TaskGen
+
 from automoc_core.diagnostics import AutomocError, error
 from automoc_core.flags import chooses_standard
 from automoc_core.names import LISTED_SUFFIXES, PLAIN_SOURCE_SUFFIXES, include_folder, listed_kind, module_names, stem
-from waflib import Errors, TaskGen
 
 from ._build import Build
 from ._describe import USELIB_PREFIX, declare, script_place, used_generators
@@ -37,7 +38,10 @@ def automoc_use_modules(self: Any) -> None:
         modules = module_names(self.qt_modules)
         for module in modules:
             if module not in self.env._AUTOMOC_MODULES:
-                raise error(f"qt_modules names {module!r}, which was not configured\nAdd conf.check_qt({module!r}) to configure().")
+                raise error(
+                    f"qt_modules names {module!r}, which was not configured\n"
+                    f"Add conf.check_qt({module!r}) to configure()."
+                )
     except AutomocError as failure:
         raise _waf_error(self, failure, "qt_modules") from None
     self.use = [*self.to_list(getattr(self, "use", [])), *(USELIB_PREFIX + module for module in modules)]
@@ -52,7 +56,10 @@ def automoc_add_standard(self: Any) -> None:
 
 def automoc_take_sources(self: Any) -> None:
     if "cxx" not in self.features:
-        failure = error("this target has no C++ source, so Waf gave it no compiler\nAdd 'cxx' and, for a library, 'cxxstlib' or 'cxxshlib' to its features.")
+        failure = error(
+            "this target has no C++ source, so Waf gave it no compiler\n"
+            "Add 'cxx' and, for a library, 'cxxstlib' or 'cxxshlib' to its features."
+        )
         raise _waf_error(self, failure)
     try:
         self._automoc = declare(self)
@@ -62,7 +69,11 @@ def automoc_take_sources(self: Any) -> None:
         if getattr(used, "rule", None):  # --targets posts these only after it has looked for our sources
             used.post()
     # Mappings of our own, as @extension would change every other target too.
-    ours: dict[Any, Any] = {**dict.fromkeys(PLAIN_SOURCE_SUFFIXES, _take_source), ".pc.in": self.mappings.get(".pc.in"), _LISTED: _take_listed}
+    ours: dict[Any, Any] = {
+        **dict.fromkeys(PLAIN_SOURCE_SUFFIXES, _take_source),
+        ".pc.in": self.mappings.get(".pc.in"),
+        _LISTED: _take_listed,
+    }
     self.mappings = {**ours, **{key: self.mappings[key] for key in self.mappings if key not in ours}}
     if not {"qt5", "qt6"} & set(self.features):  # else Waf's own tool takes the list
         self._automoc.listed["forced"] += self.to_nodes(getattr(self, "moc", []))
@@ -103,7 +114,7 @@ def automoc_join_links(self: Any) -> None:
         return
     used = [self.bld.get_tgen_by_name(name) for name in getattr(self, "tmp_use_seen", ())]
     for each in (self, *used):
-        if hasattr(each, "_automoc_planner") and (each is self or each.tmp_use_objects and not each.tmp_use_var):
+        if hasattr(each, "_automoc_planner") and (each is self or (each.tmp_use_objects and not each.tmp_use_var)):
             each._automoc_planner.links.append(link)
             link.run_after.add(each._automoc_planner)
     if any(hasattr(each, "_automoc") for each in (self, *used)):

@@ -6,8 +6,9 @@ import os
 from collections.abc import Iterable, Mapping
 from typing import Any
 
-from automoc_core.files import Pending, list_folder
 from waflib import Task
+
+from automoc_core.files import Pending, list_folder
 
 
 class NodeFiles:

@@ -6,10 +6,11 @@ import os
 from collections.abc import Callable
 from typing import Any
 
+from waflib import Logs, Task, Utils
+
 from automoc_core.diagnostics import AutomocError
 from automoc_core.plan import Compile, Job
 from automoc_core.toolbox import Toolbox
-from waflib import Logs, Task, Utils
 
 
 class automoc_job(Task.Task):  # type: ignore[misc]  # noqa: N801 - Waf's naming; task names are global
@@ -33,7 +34,11 @@ class automoc_job(Task.Task):  # type: ignore[misc]  # noqa: N801 - Waf's naming
         status: int = super().runnable_status()
         bld = self.generator.bld
         # A build that was killed may have replaced the file and not have recorded that.
-        if status == Task.SKIP_ME and bld.is_install >= 0 and self.outputs[0].get_bld_sig() != bld.raw_deps.get(self.uid_):
+        if (
+            status == Task.SKIP_ME
+            and bld.is_install >= 0
+            and self.outputs[0].get_bld_sig() != bld.raw_deps.get(self.uid_)
+        ):
             del bld.cache_sig[self.outputs[0]]
             status = Task.RUN_ME
         return status
@@ -59,7 +64,10 @@ def fold_into(task: Any, toolbox: Toolbox, compile_: Compile) -> None:
     def exec_command(command: Any, **kw: Any) -> int:
         cwd = task.get_cwd()
         source = task.inputs[0].path_from(cwd)
-        words = [word.endswith(source) and word[: -len(source)] in ("", *Utils.to_list(task.env.CXX_SRC_F)) for word in command]
+        words = [
+            word.endswith(source) and word[: -len(source)] in ("", *Utils.to_list(task.env.CXX_SRC_F))
+            for word in command
+        ]
         if not any(words):  # some extras pass absolute paths
             source = task.inputs[0].abspath()
             words = [word == source for word in command]
@@ -74,6 +82,8 @@ def fold_into(task: Any, toolbox: Toolbox, compile_: Compile) -> None:
             return 1
         command, position = list(command), words.index(True)
         if compile_.folds:
+            cache = task.generator.bld.cache_sig  # gccdeps hashed the old wrapper, and will record what is cached
+            cache.pop(cwd.ctx.root.search_node(compile_.wrapper), None)
             command[position] = command[position][: -len(source)] + spell(compile_.wrapper)
         ours = task.env.CPPPATH_ST % task.env.INCPATHS[0]
         position = command.index(ours) if ours in command else position

@@ -42,7 +42,9 @@ class Request:
             binary, source = self._value(_BINARY_DIR, needed), self._value(_SOURCE_DIR, needed)
             includes.sort(key=lambda path: 0 if path.startswith(binary) else 1 if path.startswith(source) else 2)
         includes = list(dict.fromkeys(map(os.path.abspath, includes)))
-        frameworks = (os.path.dirname(os.path.dirname(each)) for each in includes if each.endswith(".framework/Headers"))
+        frameworks = (
+            os.path.dirname(os.path.dirname(each)) for each in includes if each.endswith(".framework/Headers")
+        )
         return Flags(includes=tuple(includes), frameworks=tuple(dict.fromkeys(frameworks)), macros=tuple(macros))
 
     def binary_dir(self) -> str:

@@ -49,7 +49,9 @@ class Selection:
             else:
                 headers += self._source(path)
         taken = {self.view.identity(each.input) for each in self.included.values()}
-        self.aggregated = list({self.view.identity(p): p for p in headers if self.view.identity(p) not in taken}.values())
+        self.aggregated = list(
+            {self.view.identity(p): p for p in headers if self.view.identity(p) not in taken}.values()
+        )
 
     def _source(self, path: str) -> list[str]:
         """Notes the source's moc includes. Only a source with none brings in the headers beside it."""
@@ -83,7 +85,8 @@ class Selection:
         first = self.included.setdefault(os.path.normpath(include.name), Included(found, [], include.line))
         if self.view.identity(first.input) != self.view.identity(found):
             raise error(
-                f'"{include.name}" here comes from {found}, but at {first.includers[0]}:{first.line} from {first.input}\n'
+                f'"{include.name}" here comes from {found}, '
+                f"but at {first.includers[0]}:{first.line} from {first.input}\n"
                 "One name cannot stand for both. Put a folder into one include, or rename a file.",
                 path,
                 include.line,

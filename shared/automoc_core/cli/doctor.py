@@ -46,7 +46,9 @@ def run(_options: argparse.Namespace) -> int:
     else:
         why = f"it is named by {chosen.origin}" if "DIR=" in chosen.origin else "it is the newest found"
         print(f"EnableQtModules and check_qt would use Qt {dotted(chosen.version)}: {why}.")
-        print("QT_VERSION (SCons) or version= (Waf) picks another. A target with Qt flags of its own gets that Qt's moc.")
+        print(
+            "QT_VERSION (SCons) or version= (Waf) picks another. A target with Qt flags of its own gets that Qt's moc."
+        )
         has_qt = usable.get(chosen.headers, False)
     print()
     hosts = [_try_scons(), _try_waf()]
@@ -70,7 +72,9 @@ def _show(qt: Installation) -> bool:
 
 def _try_scons() -> bool:
     program = shutil.which("scons")
-    command = [program] if program else [sys.executable, "-m", "SCons"] if importlib.util.find_spec("SCons.Script") else []
+    command = (
+        [program] if program else [sys.executable, "-m", "SCons"] if importlib.util.find_spec("SCons.Script") else []
+    )
     copied = os.path.isdir(PLACES["scons"])
     site = [f"--site-dir={os.path.abspath('site_scons')}"] if copied else []
     return _try("SCons", "scons", command, ["-Qn", *site], {"SConstruct": _SCONSTRUCT}, copied)
@@ -86,7 +90,10 @@ def _try_waf() -> bool:
 
 def _try(title: str, host: str, command: list[str], arguments: list[str], files: dict[str, str], copied: bool) -> bool:
     if not command:
-        print(f"{title}: not found on PATH." + (" Install it with pip." if host == "scons" else " Set WAF to the waf script."))
+        print(
+            f"{title}: not found on PATH."
+            + (" Install it with pip." if host == "scons" else " Set WAF to the waf script.")
+        )
         return False
     with tempfile.TemporaryDirectory() as folder:
         for name, text in files.items():
@@ -96,7 +103,9 @@ def _try(title: str, host: str, command: list[str], arguments: list[str], files:
         source = f"the copy in {PLACES[host]}" if copied else "the installed package"
         print(f"{title} {loaded[1]} ({command[-1]}) loads the tool from {source}.")
         return True
-    cause = [line for line in result.text.splitlines() if re.search(r"Error|\*\*\*|Cannot|Could not", line)] or [result.text]
+    cause = [line for line in result.text.splitlines() if re.search(r"Error|\*\*\*|Cannot|Could not", line)] or [
+        result.text
+    ]
     print(f"{title} ({command[-1]}) cannot load the tool: {cause[-1][:200]}")
     print(f"  Install automoc for the Python that runs it, or run `automoc init {host}` in the project.")
     return False

@@ -22,7 +22,9 @@ HELP = "say which files would get moc and why, if these were the sources of one 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("files", nargs="+", metavar="FILE", help="sources, headers, forms and resources")
     parser.add_argument("-I", dest="includes", action="append", default=[], metavar="FOLDER", help="an include folder")
-    parser.add_argument("--set", action="append", default=[], metavar="NAME=VALUE", help="a setting, such as AUTOMOC_MODE=strict")
+    parser.add_argument(
+        "--set", action="append", default=[], metavar="NAME=VALUE", help="a setting, such as AUTOMOC_MODE=strict"
+    )
     parser.add_argument("--json", action="store_true", help="print a list of objects, one for each file")
 
 
@@ -44,10 +46,14 @@ def run(options: argparse.Namespace) -> int:
     flags = parse_flags(["c++", *(f"-I{each}" for each in options.includes)], top, os.environ)
     units = tuple(Unit(path, 0, folder) for path in files["source"])
     target = Target("app", "app", "program", folder, settings, (Config(flags, settings, folder),), units)
-    target = target._replace(headers=tuple(files["header"]), forms=tuple(files["form"]), resources=tuple(files["resource"]))
+    target = target._replace(
+        headers=tuple(files["header"]), forms=tuple(files["form"]), resources=tuple(files["resource"])
+    )
     plan, verdicts = Session(DiskFiles(), MemoryStore(), top, top).verdicts(target, Neighbours())
     if plan.warnings:
         print(render(plan.warnings, top), file=sys.stderr)
     entries = explain.records(plan, verdicts, top)
-    print(json.dumps(entries, indent=2) if options.json else explain.text("automoc: these files as one target", entries))
+    print(
+        json.dumps(entries, indent=2) if options.json else explain.text("automoc: these files as one target", entries)
+    )
     return 0

@@ -34,7 +34,9 @@ def run(options: argparse.Namespace) -> int:
     names = [name for host, name in (("scons", "SConstruct"), ("waf", "wscript")) if options.to in (None, host)]
     for path in (os.path.join(top, name) for name in names):
         if os.path.lexists(path) and not (options.force or options.dry_run):
-            raise error("this file exists\nPass --force to overwrite it, or --dry-run to see what would be written.", path)
+            raise error(
+                "this file exists\nPass --force to overwrite it, or --dry-run to see what would be written.", path
+            )
     with tempfile.TemporaryDirectory(prefix="automoc-migrate-") as scratch:
         build = os.path.realpath(scratch)
         reader = Reader(configure(top, build, options.cmake, [f"-D{each}" for each in options.defines]), top, build)
@@ -52,7 +54,11 @@ def run(options: argparse.Namespace) -> int:
     if project.left_over:
         print("Not carried over, and marked TODO in the scripts:", *project.left_over, sep="\n  ", file=report)
     if reader.qt and not _would_find(reader.qt):
-        print(f"CMake used Qt {dotted(reader.qt.version)} in {reader.qt.headers}. Set QTDIR to that Qt's folder when you build.", file=report)
+        print(
+            f"CMake used Qt {dotted(reader.qt.version)} in {reader.qt.headers}. "
+            f"Set QTDIR to that Qt's folder when you build.",
+            file=report,
+        )
     return 0
 
 

@@ -39,7 +39,9 @@ class CMakeRules:
         if name == "add_custom_command":
             self._custom_command(command)
         elif name in ("set_source_files_properties", "set_property") and command.in_project:
-            if any(a in ("SKIP_AUTOMOC", "SKIP_AUTOGEN") and b.upper() in _TRUE for a, b in zip(arguments, arguments[1:])):
+            if any(
+                a in ("SKIP_AUTOMOC", "SKIP_AUTOGEN") and b.upper() in _TRUE for a, b in zip(arguments, arguments[1:])
+            ):
                 self.skipped.update(filter(os.path.isfile, (self._source(command, each) for each in arguments)))
         elif name == "set_target_properties" and "VERSION" in arguments[:-1] and "PROPERTIES" in arguments:
             targets = arguments[: arguments.index("PROPERTIES")]
@@ -68,9 +70,15 @@ class CMakeRules:
         made = [self._output(command, each) for each in sections.get("OUTPUT", [])]
         if any(path.endswith(("_automoc.cpp", "_automoc.cpp.always")) for path in made):
             return
-        inputs = [self._source(command, each) for key in ("MAIN_DEPENDENCY", "DEPENDS") for each in sections.get(key, [])]
+        inputs = [
+            self._source(command, each) for key in ("MAIN_DEPENDENCY", "DEPENDS") for each in sections.get(key, [])
+        ]
         words = [*sections.get("COMMAND", []), *sections.get("ARGS", [])]
-        if len(made) == 1 and (replaced := _replacement(made[0], [p for p in inputs if os.path.isfile(p) and not p.startswith(self._build)], words)):
+        if len(made) == 1 and (
+            replaced := _replacement(
+                made[0], [p for p in inputs if os.path.isfile(p) and not p.startswith(self._build)], words
+            )
+        ):
             self.replaced[made[0]] = replaced
             if any("KDE_UIC_FILE" in word for word in words):
                 self._leave(command, "KDE's uic wrapper also edits {}; set AUTOUIC_OPTIONS to match", made)

@@ -40,14 +40,19 @@ class Reader:
         self._targets = [target for target in answers.targets if target["type"] in _KINDS]
         self._names = {target["id"]: target["name"] for target in self._targets}
         self._artifacts = {
-            self._built(artifact["path"]): target["name"] for target in self._targets for artifact in target.get("artifacts", [])
+            self._built(artifact["path"]): target["name"]
+            for target in self._targets
+            for artifact in target.get("artifacts", [])
         }
         self._view = plain_view(top)
         self._qt: Qt | None = None
 
     def project(self) -> Project:
         if not self._targets:
-            raise error("the project builds no program or library\nThere is nothing to migrate.", os.path.join(self._top, "CMakeLists.txt"))
+            raise error(
+                "the project builds no program or library\nThere is nothing to migrate.",
+                os.path.join(self._top, "CMakeLists.txt"),
+            )
         products = [product for target in self._targets for product in self._products(target)]
         origin = "Written by `automoc migrate` from CMakeLists.txt. It is yours to edit."
         return Project(products, origin, self._qt.version[0] if self._qt else None, list(self._rules.left_over))
@@ -59,10 +64,14 @@ class Reader:
     def _products(self, target: Json) -> Iterator[Product]:
         product = self._named(target)
         paths = [os.path.normpath(os.path.join(self._top, source["path"])) for source in target["sources"]]
-        groups = sorted(target.get("compileGroups", []), key=lambda g: (g["language"] != "CXX", -len(g["sourceIndexes"])))
+        groups = sorted(
+            target.get("compileGroups", []), key=lambda g: (g["language"] != "CXX", -len(g["sourceIndexes"]))
+        )
         parts = [product]
         for number, group in enumerate(groups):
-            sources = [paths[i] for i in group["sourceIndexes"] if not self._is_generated(target["sources"][i], paths[i])]
+            sources = [
+                paths[i] for i in group["sourceIndexes"] if not self._is_generated(target["sources"][i], paths[i])
+            ]
             if group["language"] not in ("CXX", "C"):
                 self._leave(target, f"its {group['language']} sources: {', '.join(map(self._relative, sources))}")
                 continue
@@ -86,10 +95,14 @@ class Reader:
         if kind == "objects":
             return Product(name, kind, name)
         artifact = self._built(target["artifacts"][0]["path"])
-        root = next((each for each in (self._build, self._top) if artifact.startswith(each + os.sep)), os.path.dirname(artifact))
+        root = next(
+            (each for each in (self._build, self._top) if artifact.startswith(each + os.sep)), os.path.dirname(artifact)
+        )
         folder, file = os.path.split(portable(artifact, root))
         library = _LIBRARY.fullmatch(file) if kind != "program" else None
-        product = Product(name, kind, "/".join(filter(None, (folder, library[2] if library else file.removesuffix(".exe")))))
+        product = Product(
+            name, kind, "/".join(filter(None, (folder, library[2] if library else file.removesuffix(".exe"))))
+        )
         product.bare_name = bool(library and not library[1] and kind != "static")
         product.version = self._rules.versions.get(name, "") if kind == "shared" else ""
         return product
@@ -103,12 +116,18 @@ class Reader:
                 # Only automoc4 and uic wrote here, unless the project has rules that the user will have to port.
                 if any(path.startswith(folder + os.sep) for path in self._rules.unmade):
                     product.includes.append(portable(folder, self._build))
-            elif not qt or not (folder == qt.headers or "mkspecs" in folder or is_installed_header(folder + os.sep, qt.headers) and folder.startswith(qt.headers)):
+            elif not qt or not (
+                folder == qt.headers
+                or "mkspecs" in folder
+                or (is_installed_header(folder + os.sep, qt.headers) and folder.startswith(qt.headers))
+            ):
                 product.includes.append(self._relative(folder))
         product.includes = list(dict.fromkeys(product.includes))
         product.sources = [self._relative(path) for path in sources]
         product.defines = self._texts(each["define"] for each in group.get("defines", []))
-        flags = self._texts(word for each in group.get("compileCommandFragments", []) for word in shlex.split(each["fragment"]))
+        flags = self._texts(
+            word for each in group.get("compileCommandFragments", []) for word in shlex.split(each["fragment"])
+        )
         setattr(product, "cxxflags" if group["language"] == "CXX" else "cflags", flags if qt else [*flags, "-fPIC"])
         product.modules = modules_included(self._view, sources, includes, qt) if qt else []
         return product
@@ -137,12 +156,21 @@ class Reader:
                 self._leave(target, f"its generated source {portable(path, self._build)}")
         product.sources += [self._relative(path) for path in dict.fromkeys(listed) if listed_kind(path)]
         if any(path.endswith(".ui") for path in listed) and self._qt:
-            product.modules = sorted({*product.modules, *modules_included(self._view, [p for p in listed if p.endswith(".ui")], (), self._qt)})
+            product.modules = sorted(
+                {
+                    *product.modules,
+                    *modules_included(self._view, [p for p in listed if p.endswith(".ui")], (), self._qt),
+                }
+            )
         near = {os.path.dirname(path) for path in paths}
         for path in sorted(self._rules.skipped - moced):
             # automoc4 ignored the property on a header beside a source, and a skipped source may get moc by hand.
-            by_hand = path.endswith(SOURCE_SUFFIXES) and any(moc_base(each.name) for each in self._view.facts(path).includes)
-            if not by_hand and (path in paths or (not path.endswith(SOURCE_SUFFIXES) and os.path.dirname(path) in near)):
+            by_hand = path.endswith(SOURCE_SUFFIXES) and any(
+                moc_base(each.name) for each in self._view.facts(path).includes
+            )
+            if not by_hand and (
+                path in paths or (not path.endswith(SOURCE_SUFFIXES) and os.path.dirname(path) in near)
+            ):
                 product.skip.append(self._relative(path))
 
     def _add_links(self, product: Product, target: Json) -> None:
@@ -150,14 +178,24 @@ class Reader:
         for fragment in target.get("link", {}).get("commandFragments", []):
             words = shlex.split(fragment["fragment"])
             if fragment["role"] == "flags":
-                product.linkflags += self._texts(word for word in words if word not in product.cxxflags or not word.startswith(("-D", "-O", "-W", "-g", "-std")) or word.startswith("-Wl,"))
+                product.linkflags += self._texts(
+                    word
+                    for word in words
+                    if word not in product.cxxflags
+                    or not word.startswith(("-D", "-O", "-W", "-g", "-std"))
+                    or word.startswith("-Wl,")
+                )
                 continue
             for word in words:
                 self._add_library(product, word, folder)
         if product.kind in ("static", "objects"):
             names = (self._names.get(each["id"]) for each in target.get("dependencies", []))
             kinds = {each["name"]: each["type"] for each in self._targets}
-            product.uses += [name for name in names if name and name not in product.uses and kinds[name] in ("STATIC_LIBRARY", "SHARED_LIBRARY")]
+            product.uses += [
+                name
+                for name in names
+                if name and name not in product.uses and kinds[name] in ("STATIC_LIBRARY", "SHARED_LIBRARY")
+            ]
 
     def _add_library(self, product: Product, word: str, folder: str) -> None:
         path = os.path.normpath(os.path.join(folder, word))

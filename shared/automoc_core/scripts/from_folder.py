@@ -36,7 +36,11 @@ def guess_project(top: str) -> Project | None:
     name = re.sub(r"[^\w.+-]", "_", os.path.basename(top)) or "app"
     products = []
     for main in mains or [""]:
-        own = name if len(mains) < 2 else re.sub(r"\W", "_", portable(os.path.splitext(main)[0], top)).removesuffix("_main")
+        own = (
+            name
+            if len(mains) < 2
+            else re.sub(r"\W", "_", portable(os.path.splitext(main)[0], top)).removesuffix("_main")
+        )
         listed = [main, *common] if main else common
         product = Product(own, "program" if main else "static", own + "-app" * os.path.isdir(os.path.join(top, own)))
         product.sources = [portable(path, top) for path in listed]
@@ -50,8 +54,10 @@ def _files(top: str) -> Iterator[str]:
     for parent, folders, names in os.walk(top):
         is_other = ("pyvenv.cfg", "CMakeCache.txt", "conda-meta")
         folders[:] = [
-            name for name in folders
-            if not _NOT_SOURCES.fullmatch(name) and not any(os.path.exists(os.path.join(parent, name, mark)) for mark in is_other)
+            name
+            for name in folders
+            if not _NOT_SOURCES.fullmatch(name)
+            and not any(os.path.exists(os.path.join(parent, name, mark)) for mark in is_other)
         ]
         paths = (os.path.join(parent, name) for name in names if not _OLD_OUTPUT.fullmatch(name))
         yield from filter(os.path.isfile, paths)

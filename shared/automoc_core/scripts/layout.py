@@ -34,7 +34,11 @@ def call(head: str, arguments: Sequence[tuple[str, Value]], indent: str = "") ->
         if isinstance(value, str) or len(indent + short) + 5 <= _WIDTH:
             lines.append(f"{indent}    {short},")
         else:
-            lines += [f"{indent}    {before}[", *(f"{indent}        {item}," for item in value), f"{indent}    ]{_closer(before)},"]
+            lines += [
+                f"{indent}    {before}[",
+                *(f"{indent}        {item}," for item in value),
+                f"{indent}    ]{_closer(before)},",
+            ]
     return [*lines, f"{indent})"]
 
 
@@ -42,7 +46,14 @@ def heading(project: Project) -> list[str]:
     lines = [f"# {project.origin}", ""]
     for item in project.left_over:
         printable = "".join(character if character.isprintable() else " " for character in item)
-        lines += textwrap.wrap(printable, _WIDTH, initial_indent="# TODO: ", subsequent_indent="#   ", break_long_words=False, break_on_hyphens=False)
+        lines += textwrap.wrap(
+            printable,
+            _WIDTH,
+            initial_indent="# TODO: ",
+            subsequent_indent="#   ",
+            break_long_words=False,
+            break_on_hyphens=False,
+        )
     return [*lines, ""] if project.left_over else lines
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from itertools import takewhile
 
 from ..files import DiskFiles
 from ..flags import Flags
@@ -59,7 +60,7 @@ class Project:
             if name in ("modules", "defines") and lists:
                 setattr(shared, name, [item for item in lists[0] if all(item in other for other in lists)])
             elif name != "libraries" and lists:
-                setattr(shared, name, list(os.path.commonprefix(lists)))
+                setattr(shared, name, [row[0] for row in takewhile(lambda row: len(set(row)) == 1, zip(*lists))])
         return shared
 
     def in_link_order(self) -> list[Product]:
@@ -95,11 +96,17 @@ def modules_included(view: View, files: Sequence[str], includes: Iterable[str], 
     graph = IncludeGraph(view, Flags(includes=tuple(includes)), qt.headers, view.top)
     reached = graph.reach(path for path in files if not path.endswith((".ui", ".qrc", ".ts")))
     names = {each.name for path in reached for each in view.facts(path).includes if not graph.resolve(path, each)}
-    folders = sorted(name[:-1] for name in view.listing(qt.headers) if name.startswith("Qt") and name != "Qt/" and name.endswith("/"))
+    folders = sorted(
+        name[:-1] for name in view.listing(qt.headers) if name.startswith("Qt") and name != "Qt/" and name.endswith("/")
+    )
     folders.sort(key=lambda folder: folder not in ("QtCore", "QtGui", "QtWidgets"))
     modules = {"Core"}
     for name in names:
-        found = (each for each in folders if name.startswith(each + "/") or name in view.listing(os.path.join(qt.headers, each)))
+        found = (
+            each
+            for each in folders
+            if name.startswith(each + "/") or name in view.listing(os.path.join(qt.headers, each))
+        )
         modules.add(next(found, "QtCore")[2:])
     if any(path.endswith(".ui") for path in files):
         modules.add("Widgets" if qt.version >= (5,) else "Gui")

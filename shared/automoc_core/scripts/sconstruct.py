@@ -90,7 +90,9 @@ def _environment(name: str, product: Product, common: Product) -> list[str]:
     return lines + (call(f"{name}.EnableQtModules", [("", texts(modules))]) if modules else [])
 
 
-def _product(product: Product, common: Product, products: dict[str, Product], variables: dict[str, str], repeated: bool) -> list[str]:
+def _product(
+    product: Product, common: Product, products: dict[str, Product], variables: dict[str, str], repeated: bool
+) -> list[str]:
     variable = variables[product.name]
     env = f"{variable}_env"
     lines = _environment(env, product, common)

@@ -63,7 +63,9 @@ def _product(product: Product, common: Product, products: dict[str, Product]) ->
     here = posixpath.dirname(product.path) or "."
     links = product.kind not in ("static", "objects")
     shared = (products[name] for name in product.uses if links and products[name].kind in ("shared", "module"))
-    origins = dict.fromkeys(f"$ORIGIN/{posixpath.relpath(posixpath.dirname(each.path) or '.', here)}" for each in shared)
+    origins = dict.fromkeys(
+        f"$ORIGIN/{posixpath.relpath(posixpath.dirname(each.path) or '.', here)}" for each in shared
+    )
     has_cxx = any(source.endswith((".cpp", ".cc", ".cxx", ".c++", ".C")) for source in product.sources)
     link = {"program": " cxxprogram", "static": " cxxstlib", "objects": ""}.get(product.kind, " cxxshlib")
     arguments: list[tuple[str, Value]] = [

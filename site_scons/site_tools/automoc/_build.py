@@ -6,11 +6,12 @@ import os
 from collections.abc import Callable
 from typing import Any
 
-import SCons.SConsign
+import SCons.Script
+from SCons.Script.Main import GetOption
+
 from automoc_core.diagnostics import AutomocError
 from automoc_core.names import PREDEFS_FOLDER
 from automoc_core.plan import Job
-from SCons.Script.Main import GetOption
 
 from ._describe import Declaration, home_of
 from ._files import SConsignStore, compiled_path
@@ -54,14 +55,14 @@ class Build:
         set_depends(alias, [*nodes, *(node for each in targets for node in each.translations)])
         return True
 
-    def scan_translation(self, node: Any) -> None:
+    def scan_translation(self, node: Any) -> bool:
         declared, wiring = node.attributes.automoc_declared, self._current(node.fs)[1]
         source = compiled_path(node.sources[0])
         job = Job("lrelease", source, node.get_abspath(), 0, (source,))
         if GetOption("clean"):
             node.attributes.automoc_job = None, job, ""
-        else:
-            wiring.attempt(node, declared, lambda: wiring.sign(declared, node, job))
+            return True
+        return wiring.attempt(node, declared, lambda: wiring.sign(declared, node, job))
 
     def link_hints(self, declared: Declaration, linker_output: Callable[[], str]) -> str:
         return self._current(declared.node.fs)[1].link_hints(declared, linker_output)
@@ -72,11 +73,13 @@ class Build:
             declared.inputs = [node for node in declared.inputs if home_of(node) is declared]
 
     def _current(self, fs: Any) -> tuple[Planning, Wiring]:
-        # `scons --interactive` replaces this list after each build.
-        if self._state is None or self._round is not SCons.SConsign.sig_files:
+        # `scons --interactive` replaces this list for each build.
+        if self._state is None or self._round is not SCons.Script.COMMAND_LINE_TARGETS:
+            if self._state:
+                self._state[1].retire()
             self.gather_loose()
             planning = Planning(fs, SConsignStore(fs), self.declarations)
-            self._round, self._state = SCons.SConsign.sig_files, (planning, Wiring(planning))
+            self._round, self._state = SCons.Script.COMMAND_LINE_TARGETS, (planning, Wiring(planning))
             self._cleaned.clear()
         return self._state
 

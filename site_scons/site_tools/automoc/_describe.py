@@ -10,6 +10,7 @@ import SCons.Node.FS
 import SCons.Subst
 import SCons.Tool
 import SCons.Util
+
 from automoc_core.diagnostics import error
 from automoc_core.flags import Flags, parse_flags, split_command
 from automoc_core.names import SOURCE_SUFFIXES, include_folder, listed_kind, portable, target_folder
@@ -60,7 +61,9 @@ def top_of(env: Any) -> str:
 
 
 def is_our_object(node: Any) -> bool:
-    return bool(node.has_builder() and node.sources and node.sources[0].name.endswith(SOURCE_SUFFIXES) and MARKER in node.env)
+    return bool(
+        node.has_builder() and node.sources and node.sources[0].name.endswith(SOURCE_SUFFIXES) and MARKER in node.env
+    )
 
 
 def describe(declared: Declaration) -> Description:
@@ -92,7 +95,9 @@ def describe(declared: Declaration) -> Description:
             config_of[node] = common if first == last else index(_object_flags(node), local, model)
     if not configs:
         shared = declared.kind == "shared"
-        model = Model(declared.env["BUILDERS"]["SharedObject" if shared else "StaticObject"], declared.env, declared.cwd)
+        model = Model(
+            declared.env["BUILDERS"]["SharedObject" if shared else "StaticObject"], declared.env, declared.cwd
+        )
         index(_flags(declared.env, declared.node, declared.node, shared, ""), own, model)
     units = (Unit(compiled_path(node.sources[0]), config_of[node], home_of(node).folder) for node in objects)
     listed: dict[str | None, list[str]] = {"header": [], "form": [], "resource": []}

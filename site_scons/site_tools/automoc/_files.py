@@ -9,6 +9,7 @@ from typing import Any
 import SCons.Node
 import SCons.Node.FS
 import SCons.SConsign
+
 from automoc_core.files import Pending, list_folder
 
 _MADE = (SCons.Node.up_to_date, SCons.Node.executed)
@@ -69,6 +70,13 @@ class NodeFiles:
         found: str = self.origin(path).get_abspath()
         return found
 
+    def forget(self) -> None:
+        """SCons itself clears only the nodes that something depends on."""
+        for path, node in self._nodes.items():
+            if not node.has_builder():
+                node.clear()
+                self.origin(path).clear()
+
     def origin(self, path: str) -> Any:
         """The node that has the content: a copy in the build folder may not be there yet."""
         node = self.node(path)
@@ -89,7 +97,11 @@ class NodeFiles:
         node = self._folders.get(path)
         if node is None:
             parent, name = os.path.split(path)
-            node = self.folder(parent).Dir(os.path.join(".", name) if name[0] == "#" else name) if name else self._fs.Dir(path)
+            node = (
+                self.folder(parent).Dir(os.path.join(".", name) if name[0] == "#" else name)
+                if name
+                else self._fs.Dir(path)
+            )
             self._folders[path] = node
         return node
 

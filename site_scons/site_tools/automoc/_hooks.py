@@ -14,6 +14,7 @@ import SCons.Script
 import SCons.Subst
 import SCons.Tool
 import SCons.Warnings
+
 from automoc_core.diagnostics import AutomocError
 from automoc_core.names import FOLDER_SUFFIX, SOURCE_SUFFIXES, include_folder, listed_kind, stem
 
@@ -55,7 +56,8 @@ def _once() -> None:
 def _flags(target: Any) -> list[Any]:
     """Our include folder, and what a folded compile adds while it runs."""
     attributes = getattr(target, "attributes", None)
-    if not getattr(attributes, "automoc_object", False) is True and getattr(attributes, "automoc_extra", 0) is not True:
+    # With no target, SCons passes a null object that has every attribute.
+    if not any(getattr(attributes, name, None) is True for name in ("automoc_object", "automoc_extra")):
         return []
     declared = home_of(target)
     try:
@@ -136,7 +138,9 @@ def _translation(declared: Declaration, source: Any) -> Any:
     if not folder.is_under(cwd) or folder.srcnode() is folder:
         # Named by a path into the source tree; its output still belongs in the build tree.
         inside = folder.is_under(cwd.srcnode())
-        folder = cwd.Dir(cwd.srcnode().rel_path(folder)) if inside else folder if folder.srcnode() is not folder else cwd
+        folder = (
+            cwd.Dir(cwd.srcnode().rel_path(folder)) if inside else folder if folder.srcnode() is not folder else cwd
+        )
     node = folder.File(stem(source.name) + ".qm")
     if not isinstance(node, JobFile) and not node.has_builder():
         become_job(node, declared.env, [source])
@@ -148,13 +152,13 @@ def _translation(declared: Declaration, source: Any) -> Any:
 def _offer_aliases(declared: Declaration, env: Any) -> None:
     """Only those that the command line names: an alias would hide any file or folder of its name."""
     for name in SCons.Script.COMMAND_LINE_TARGETS:
-        if name == "autogen" or (name.endswith(FOLDER_SUFFIX) and name.removesuffix(FOLDER_SUFFIX) in _short_names(declared, env)):
-            alias = env.Alias(name)[0]
+        if name == "autogen" or (
+            name.endswith(FOLDER_SUFFIX) and name.removesuffix(FOLDER_SUFFIX) in _short_names(declared, env)
+        ):
+            alias = env.Alias(name, env.Value(name))[0]  # with no source it would get no executor to wait in
             alias.__class__ = LateAlias
             alias.attributes.automoc_wire = BUILD.scan_alias
             alias.attributes.automoc_targets = [*getattr(alias.attributes, "automoc_targets", ()), declared]
-            if not alias.has_builder():
-                env.Alias(name, [])
 
 
 def _short_names(declared: Declaration, env: Any) -> set[str]:

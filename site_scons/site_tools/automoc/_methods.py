@@ -7,6 +7,7 @@ from typing import Any
 
 import SCons.Errors
 import SCons.Subst
+
 from automoc_core.diagnostics import AutomocError
 from automoc_core.files import MemoryStore
 from automoc_core.flags import parse_flags
@@ -37,7 +38,10 @@ def EnableQtModules(env: Any, modules: Any) -> None:  # noqa: N802 - SCons's nam
     if _QT_FLAGS not in env:  # a variable of their own survives an override of CXXFLAGS or CPPPATH
         env["_CPPINCFLAGS"] += f" ${_QT_FLAGS}"
     known = [str(word) for word in env.get(_QT_FLAGS, [])]
-    env[_QT_FLAGS] = [SCons.Subst.Literal(word) if {" ", "$"} & set(word) else word for word in dict.fromkeys([*known, *flags.compile])]
+    env[_QT_FLAGS] = [
+        SCons.Subst.Literal(word) if {" ", "$"} & set(word) else word
+        for word in dict.fromkeys([*known, *flags.compile])
+    ]
     env.Prepend(CXXFLAGS=standard_flags(qt, compiler.family, words))
     values = {
         "CPPDEFINES": flags.defines,
@@ -54,10 +58,12 @@ def EnableQtModules(env: Any, modules: Any) -> None:  # noqa: N802 - SCons's nam
 def AutogenFiles(env: Any, targets: Any) -> list[str]:  # noqa: N802
     """The absolute paths of the files that these targets would generate, going by the files that exist now."""
     planning = Planning(env.fs, MemoryStore(), BUILD.declarations)
-    paths = set()
+    paths: set[str] = set()
     for node in env.arg2nodes(list(flatten(targets)), env.fs.Entry):
         if node not in BUILD.declarations:
-            raise SCons.Errors.UserError(f"AutogenFiles needs a program or library that was declared with the tool, not {node}")
+            raise SCons.Errors.UserError(
+                f"AutogenFiles needs a program or library that was declared with the tool, not {node}"
+            )
         try:
             plan = planning.session.preview(planning.description(BUILD.declarations[node]).target)
         except AutomocError as failure:
@@ -72,5 +78,7 @@ def _search_environ(env: Any) -> dict[str, str]:
     environ = {**os.environ, **own, "PATH": os.pathsep.join(filter(None, (os.environ.get("PATH"), own.get("PATH"))))}
     for name in ("QTDIR", "QT4DIR", "QT5DIR", "QT6DIR", "PKG_CONFIG"):
         if env.get(name):
-            environ[name] = env.subst(f"${name}") if name == "PKG_CONFIG" else env.Dir(env[name]).srcnode().get_abspath()
+            environ[name] = (
+                env.subst(f"${name}") if name == "PKG_CONFIG" else env.Dir(env[name]).srcnode().get_abspath()
+            )
     return environ

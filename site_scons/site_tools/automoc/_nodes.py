@@ -20,6 +20,7 @@ import SCons.Node.Alias
 import SCons.Node.FS
 import SCons.Subst
 import SCons.Util
+
 from automoc_core.diagnostics import AutomocError
 from automoc_core.plan import Compile, Job
 from automoc_core.toolbox import Toolbox
@@ -59,15 +60,15 @@ class ObjectFile(LateFile):
 
     def build(self, **kw: Any) -> None:
         """Shows the user's source in the log, and compiles the wrapper."""
-        toolbox, compile_, folder = getattr(self.attributes, "automoc_compile", None) or (None, None, None)
-        if compile_ is None or not SCons.Action.execute_actions:
+        planned = getattr(self.attributes, "automoc_compile", None)
+        if planned is None or not SCons.Action.execute_actions:
             super().build(**kw)
             return
         super().build(**kw, execute=False)
         executor = self.get_executor()
         original = executor.get_lvars()
         try:
-            executor.lvars = {**original, **self._swapped(toolbox, compile_, folder)}
+            executor.lvars = {**original, **self._swapped(*planned)}
             super().build(**kw, show=False)
         finally:
             executor.lvars, self.attributes.automoc_more = original, ()
@@ -112,7 +113,7 @@ class ExtraFile(SCons.Node.FS.File):  # type: ignore[misc]
     def scan(self) -> None:
         """The plan has named every header. SCons's scanner would find more of them once the source exists."""
         if self.implicit is None:
-            self.implicit, self.implicit_set = [], set()
+            _mark_scanned(self)
             self.add_to_implicit(self.get_executor().get_implicit_deps())
 
 
@@ -124,10 +125,9 @@ class JobFile(SCons.Node.FS.File):  # type: ignore[misc]
     def scan(self) -> None:
         """The plan has named every dependency."""
         if self.implicit is None:
-            self.implicit, self.implicit_set = [], set()
-            self._children_reset()
-            if sign := getattr(self.attributes, "automoc_wire", None):
-                sign(self)
+            sign = getattr(self.attributes, "automoc_wire", None)  # a translation is declared before it can be signed
+            if sign is None or sign(self):
+                _mark_scanned(self)
 
     def is_up_to_date(self) -> bool:
         # A build that was killed may have replaced the file and not have recorded that.
@@ -201,6 +201,10 @@ def set_late_sources(node: Any, objects: list[Any]) -> None:
             target.sources_set = set(target.sources)
             target._children_reset()
         executor.cleanup()
+
+
+def _mark_scanned(node: Any) -> None:
+    node.implicit, node.implicit_set = [], set()
 
 
 def _build_error(node: Any, summary: str, failure: AutomocError) -> Any:

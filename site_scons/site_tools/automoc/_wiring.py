@@ -10,9 +10,11 @@ import SCons.Action
 import SCons.Errors
 import SCons.Node.Python
 import SCons.Warnings
-from automoc_core.diagnostics import AutomocError, error, render
-from automoc_core.plan import Compile, Extra, Job, Plan
 from SCons.Script.Main import GetOption
+
+from automoc_core.diagnostics import AutomocError, error, render
+from automoc_core.files import Pending
+from automoc_core.plan import Compile, Extra, Job, Plan
 
 from ._describe import Declaration, home_of, other_depends
 from ._nodes import ExtraFile, become, become_job, set_depends, set_late_sources
@@ -30,6 +32,7 @@ class Wiring:
         self.plans: dict[Declaration, Plan] = {}  # of the targets that are wired
         self._jobs: dict[str, tuple[Declaration, Job]] = {}  # by output
         self._job_nodes: dict[str, Any] = {}
+        self._made: list[Any] = []  # the nodes of jobs and extras
         self._folded: dict[Any, set[str]] = {}  # per shared object: the inputs of the moc output that it holds
         self._compiles: dict[Declaration, dict[Any, Compile]] = {}
         self._upstream: dict[int, tuple[list[Any], set[Any]]] = {}
@@ -42,6 +45,9 @@ class Wiring:
             work()
         except Waiting as waiting:
             node.add_prerequisite(waiting.nodes)
+            return False
+        except Pending as pending:  # a tool that the build makes
+            node.add_prerequisite([self._files.origin(path) for path in pending.paths])
             return False
         except AutomocError as failure:
             text = failure.at(*declared.script).render(self._top)
@@ -67,7 +73,8 @@ class Wiring:
             compiles = {objects[each.unit]: each for each in plan.compiles}
         if plan.extras and declared.kind == "objects":
             raise error(
-                "some moc output of these objects cannot be folded, and no link of an environment with the tool takes them\n"
+                "some moc output of these objects cannot be folded, "
+                "and no link of an environment with the tool takes them\n"
                 "Load automoc in the environment of the Program or library."
             )
         self._announce(declared, plan, unfolded)
@@ -130,6 +137,7 @@ class Wiring:
             set_depends(node, depends[1:] + other_depends(env) if job.tool == "moc" else depends[1:])
             self.sign(declared, node, job)
             self._job_nodes[path] = node
+            self._made.append(node)
         return node
 
     def link_hints(self, declared: Declaration, linker_output: Callable[[], str]) -> str:
@@ -139,6 +147,16 @@ class Wiring:
         verdicts = [verdict for each in targets for verdict in self._planning.verdicts(each)[1]]
         hints = link_hints(verdicts, linker_output()) if not all(each.output for each in verdicts) else []
         return "\n" + render(hints, self._top) if hints else ""
+
+    def retire(self) -> None:
+        """Makes way for the next build of an interactive SCons, whose plans may lack some of these nodes."""
+        for node in self._made:
+            node.builder_set(None)
+            node.is_explicit = False
+            node.sources, node.sources_set = [], set()
+            set_depends(node, [])
+            node.reset_executor()
+        self._files.forget()
 
     def _draft_compiles(self, declared: Declaration) -> dict[Any, Compile]:
         if declared not in self._compiles:
@@ -195,6 +213,7 @@ class Wiring:
         node.attributes.automoc_extra = True
         builder(env, [node], [source])
         become(node, ExtraFile)
+        self._made.append(node)
         node.cwd = cwd  # for relative folders in CPPPATH
         signature = self._value(self._planning.toolbox(declared).common_signature(extra.config))
         set_depends(node, [signature, *map(self.node, extra.depends[1:])])

@@ -1,0 +1,1 @@
+"""Builds the same projects side by side and compares CPU time. See docs/performance.md."""

@@ -1,0 +1,42 @@
+"""Prints a table of ratios of CPU time, and draws the chart."""
+
+from __future__ import annotations
+
+import argparse
+import shutil
+from pathlib import Path
+
+from .builds import clean, edit
+from .chart import draw
+from .idle import idle, scale
+from .scanning import scan
+
+_PARTS = {part.__name__: part for part in (clean, edit, idle, scale, scan)}
+_FOLDER = Path(__file__).resolve().parent.parent / "build" / "benchmark"
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="scripts/benchmark", description=__doc__)
+    parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(_PARTS)} (default: all)")
+    parser.add_argument(
+        "--rounds", type=int, default=3, help="of each clean build; shorter work gets more (default: 3)"
+    )
+    parser.add_argument("--chart", type=Path, default=_FOLDER / "chart.svg")
+    options = parser.parse_args()
+    if options.rounds < 1 or not set(options.parts) <= _PARTS.keys():
+        parser.error(f"--rounds must be at least 1, and the parts are {', '.join(_PARTS)}")
+    figures = []
+    print("| Work | Who | Median | Range | Target |\n|---|---|---|---|---|")
+    for name in options.parts or _PARTS:
+        shutil.rmtree(_FOLDER / name, ignore_errors=True)
+        (_FOLDER / name).mkdir(parents=True)
+        for each in _PARTS[name](_FOLDER / name, options.rounds):
+            figures.append(each)
+            spread = f"{min(each.values):.2f} to {max(each.values):.2f}"
+            print(
+                f"| {each.work} | {each.who} | {each.median:.2f} {each.unit} | {spread} | {each.verdict} |", flush=True
+            )
+    draw(figures, options.chart)
+
+
+main()

@@ -1,0 +1,55 @@
+"""The examples build and run, and so does each build script that the manual shows."""
+
+import re
+
+import pytest
+
+import machine
+from automoc_core.settings import NAMES
+
+PAGES = [machine.ROOT / "README.md", *sorted((machine.ROOT / "docs").glob("*.md"))]
+SNIPPETS = {
+    f"{page.name}-{number}": code
+    for page in PAGES
+    for number, code in enumerate(re.findall(r"(?s)```python\n(.*?)```", page.read_text()), 1)
+}
+GREETING = "Hello from a form, a resource and a signal"
+COMMANDS = {"SConstruct": lambda: [*machine.scons(), "-j2"], "wscript": lambda: [*machine.waf(), "configure", "build"]}
+
+
+@pytest.mark.parametrize(("host", "script"), [("scons", "SConstruct"), ("waf", "wscript")])
+@pytest.mark.parametrize(
+    ("name", "expected"),
+    [("widgets", GREETING), ("library", "counter::Counter is at 1"), ("plugin", "French: Bonjour")],
+)
+def test_examples(tmp_path, host, script, name, expected):
+    machine.run(COMMANDS[script](), machine.copy_example(name, tmp_path))
+    assert expected in machine.run([tmp_path / "build" / host / "app"])
+
+
+@pytest.mark.parametrize("key", SNIPPETS)
+def test_snippets(tmp_path, key):
+    script = SNIPPETS[key].split()[1]  # the first line is a comment that names the file
+    machine.write(machine.copy_example("widgets", tmp_path), {script: SNIPPETS[key]})
+    machine.run(COMMANDS[script](), tmp_path)
+    programs = list(tmp_path.rglob("app"))
+    assert programs
+    assert all(GREETING in machine.run([program]) for program in programs)
+
+
+def test_the_sample_of_explain():
+    command, *lines = re.search(
+        r"(?s)    \$ (automoc explain .*?)\n\n", (machine.ROOT / "docs/commands.md").read_text()
+    )[1].splitlines()
+    assert machine.run(command.split(), machine.ROOT / "examples/library").splitlines() == [line[4:] for line in lines]
+
+
+def test_every_setting_is_in_the_manual():
+    rows = re.findall(r"(?m)^\| (`[^|]*)\|", (machine.ROOT / "docs/settings.md").read_text())
+    assert sorted(re.findall(r"`(\w+)`", " ".join(rows))) == sorted(NAMES)
+
+
+def test_links_lead_somewhere():
+    links = [(page, link) for page in PAGES for link in re.findall(r"\]\(([^)#]+)", page.read_text())]
+    assert len(links) > 20
+    assert [link for page, link in links if not (page.parent / link).exists()] == []
