@@ -54,7 +54,8 @@ def _idle_costs(folder: Path, host: str, targets: int, count: int) -> tuple[list
 
 
 def _write_project(folder: Path, host: str, targets: int, automoc: bool, stand_in: str) -> None:
-    """Qt's headers are kept from the bare host's scanner too, which makes it as fast as it can be."""
+    """The bare host is as fast as it can be: it loads no needless tool, and does not scan Qt's headers."""
+    flags = ["-std=gnu++17", "-fPIC", *qt_flags("Core")]
     for target in range(targets):
         for number in range(_CLASSES_PER_TARGET):
             write(folder / f"lib{target}", class_files(f"Class{target}x{number}"))
@@ -62,13 +63,9 @@ def _write_project(folder: Path, host: str, targets: int, automoc: bool, stand_i
     libraries = f"names = ['lib%d' % number for number in range({targets})]\n"
     sources = f"['%s/Class%sx%d.cpp' % (name, name[3:], number) for number in range({_CLASSES_PER_TARGET})]"
     if host == "SCons":
-        setup = (
-            "env.Tool('automoc')\nenv.EnableQtModules(['Core'])"
-            if automoc
-            else f"env.Append(CXXFLAGS={qt_flags('Core')})"
-        )
+        setup = "env.Tool('automoc')\nenv.EnableQtModules(['Core'])" if automoc else f"env.Append(CXXFLAGS={flags})"
         top = (
-            f"env = Environment(CXX={stand_in!r}, AR={stand_in!r}, RANLIBCOM='', "
+            f"env = Environment(tools=['g++', 'gnulink', 'ar'], CXX={stand_in!r}, AR={stand_in!r}, RANLIBCOM='', "
             f"AUTOMOC_EXECUTABLE={stand_in!r}, QT_VERSION=5)\n"
             f"{setup}\nSConscript('SConscript', exports='env', variant_dir='build', duplicate=False)\n"
         )
@@ -78,11 +75,7 @@ def _write_project(folder: Path, host: str, targets: int, automoc: bool, stand_i
         )
         write(folder, {"SConstruct": top, "SConscript": body})
         return
-    setup = (
-        "conf.load('automoc')\n    conf.check_qt('Core', version=5)"
-        if automoc
-        else f"conf.env.CXXFLAGS = {qt_flags('Core')}"
-    )
+    setup = "conf.load('automoc')\n    conf.check_qt('Core', version=5)" if automoc else f"conf.env.CXXFLAGS = {flags}"
     qt = "features='qt automoc', qt_modules='Core', " if automoc else ""
     text = (
         f"{libraries}def options(opt):\n    opt.load('compiler_cxx{' automoc' * automoc}')\n"

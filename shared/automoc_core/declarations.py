@@ -13,6 +13,7 @@ _BRACE = re.compile(rb"[{}]")
 _PARENS = re.compile(rb"\([^()]*(?:\([^()]*(?:\([^()]*(?:\([^()]*\)[^()]*)*\)[^()]*)*\)[^()]*)*\)")
 _DECLARATOR = re.compile(rb"::\s?(?:(operator\b[^(]*)\(|(~?\s?%b)\s?([(=\[]|$))|\(|=" % _WORD)
 _QUALIFIER_BACKWARDS = re.compile(rb"\s?(%b(?:\s?::\s?%b)*)" % (_WORD, _WORD))
+_SIMPLE_METHOD = re.compile(rb"\s*(?:const )?\w+[ *&\n]{1,9}(\w+)::(\w+)\(")
 _TYPE_GOES_ON = re.compile(rb" ?[>,(]")
 _GROUP = re.compile(rb"\([^()]*\)|<[^<>()]*>|\[[^\[\]]*\]")
 _CLASS = re.compile(rb"\b(?:class|struct|union|enum)\b((?:[^:]|::)*)")
@@ -120,6 +121,11 @@ class Declarations:
 
     def _statement(self, statement: bytes, branch: int, unfinished: bool = False) -> bool:
         """Notes what a statement at namespace scope declares. Returns whether it may open a named scope."""
+        if simple := _SIMPLE_METHOD.match(statement):  # most statements of most sources
+            owner, name = simple.groups()
+            if owner != name and name != b"operator":
+                self.members.append(Member(self._scope.name, owner.decode(), name.decode(), branch))
+                return False
         words = statement.split()
         if not words:
             return False

@@ -11,13 +11,6 @@ ANONYMOUS = "(anonymous)"
 ALWAYS = -1
 
 
-class Dialect(NamedTuple):
-    """The settings that change what the lexer reports."""
-
-    macro_names: tuple[str, ...] = ()
-    depend_filters: tuple[tuple[str, str], ...] = ()
-
-
 class Branch(NamedTuple):
     parent: int
     previous: int  # the branch that this #elif or #else follows

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Mapping
 from typing import Protocol
 
 from . import limits
-from .diagnostics import error
+from .diagnostics import AutomocError, error
 
 
 class Pending(Exception):  # noqa: N818 - a state, not an error
@@ -97,6 +97,10 @@ def read_file(path: str) -> bytes:
     except FileNotFoundError:
         return b""
     except OSError as reason:
-        raise error(
-            f"cannot read this file: {reason.strerror}\nMake it readable, or add it to AUTOGEN_SKIP.", path
-        ) from None
+        raise unreadable(reason).at(path, 1) from None
+
+
+def unreadable(reason: OSError) -> AutomocError:
+    return error(
+        f"cannot read this file: {reason.strerror}\nMake it readable, or add it to AUTOGEN_SKIP.", reason.filename or ""
+    )

@@ -49,10 +49,8 @@ _MSVC_NAMES = {
     "FI": "forced",
 }
 _MSVC = {"-isystem": "system", **{sign + name: kind for name, kind in _MSVC_NAMES.items() for sign in "/-"}}
-_GNU_DROPPED = re.compile(
-    r"-c$|-M|-W|-save-temps|-f(\w+-prefix-map|random-seed|time-trace|dump-|diagnostics-|syntax-only)"
-)
-_MSVC_DROPPED = re.compile(r"[/-](c$|F[doapARre]|Y[cu]|showIncludes|MP|Z[iI7]$|W|analyze)")
+_GNU_DROPPED = r"-c$|-M|-W|-save-temps|-f(\w+-prefix-map|random-seed|time-trace|dump-|diagnostics-|syntax-only)"
+_MSVC_DROPPED = r"[/-](c$|F[doapARre]|Y[cu]|showIncludes|MP|Z[iI7]$|W|analyze)"
 _GNU_NAME = re.compile(r"(^|[-_.])(g\+\+|gcc|clang(\+\+)?|c\+\+|cc|em\+\+|icpx)($|[-_.\d])")
 
 
@@ -71,7 +69,7 @@ def parse_flags(words: Sequence[str], cwd: str, environ: Mapping[str, str], ours
     for word in remaining:
         option = next((option for option in table if word.startswith(option)), None)
         if option is None:
-            if not (_MSVC_DROPPED if family == "msvc" else _GNU_DROPPED).match(word):
+            if not re.match(_MSVC_DROPPED if family == "msvc" else _GNU_DROPPED, word):
                 rest.append(word)
             if word in ("-Xclang", "-mllvm"):
                 rest.append(next(remaining, ""))

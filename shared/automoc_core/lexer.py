@@ -7,7 +7,8 @@ from functools import cache
 
 from .blanking import Text
 from .declarations import Declarations, State, decode
-from .facts import ALWAYS, QT_MACROS, Branch, Dialect, Facts, Include
+from .facts import ALWAYS, QT_MACROS, Branch, Facts, Include
+from .settings import Dialect
 
 _DIRECTIVE = re.compile(rb"#[ \t]*(\w*)[ \t]*([^\n]*)\s*")
 _INCLUDE_NAME = re.compile(rb'"([^"\n]+)"|<([^>\n]+)>')

@@ -1,7 +1,5 @@
 """What the core tells a host to do for a target. Paths are absolute; lists are in a stable order."""
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 from .diagnostics import Diagnostic

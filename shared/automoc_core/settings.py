@@ -42,6 +42,13 @@ class Settings(NamedTuple):
         return forced
 
 
+class Dialect(NamedTuple):
+    """The settings that change what the lexer reports."""
+
+    macro_names: tuple[str, ...] = ()
+    depend_filters: tuple[tuple[str, str], ...] = ()
+
+
 DEFAULTS = Settings()
 NAMES = tuple(field.upper() for field in Settings._fields)
 

@@ -1,13 +1,10 @@
 """What a host tells the core about a target. Paths are absolute."""
 
-from __future__ import annotations
-
 import os
 from typing import NamedTuple
 
-from .facts import Dialect
 from .flags import Flags
-from .settings import Settings
+from .settings import Dialect, Settings
 
 
 class Config(NamedTuple):

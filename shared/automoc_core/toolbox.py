@@ -4,9 +4,9 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from typing import TYPE_CHECKING
 
 from .diagnostics import AutomocError
-from .facts import Facts
 from .files import DiskFiles, file_stamp, read_file
 from .names import digest, include_folder, portable
 from .plan import Compile, Job, Plan
@@ -15,6 +15,9 @@ from .session import Session
 from .target import Target
 from .tools import Tool, Tools, which
 from .workspace import Workspace
+
+if TYPE_CHECKING:
+    from .facts import Facts
 
 # Raise this when the same inputs come to give other output, so that old build folders and caches are not trusted.
 _OUTPUT_FORMAT = 1

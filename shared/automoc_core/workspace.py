@@ -4,10 +4,14 @@ from __future__ import annotations
 
 import os
 from collections.abc import Mapping
+from typing import TYPE_CHECKING
 
-from .facts import Dialect, Facts
 from .files import Files, Pending
 from .names import FOLDER_SUFFIX, digest
+from .settings import Dialect
+
+if TYPE_CHECKING:
+    from .facts import Facts
 
 Observed = tuple[dict[str, str], dict[str, object]]  # stamps of the folders listed, and of the files read
 

@@ -1,7 +1,8 @@
 import pytest
 
-from automoc_core.facts import ALWAYS, Dialect
+from automoc_core.facts import ALWAYS
 from automoc_core.lexer import lex
+from automoc_core.settings import Dialect
 
 
 def classes(text, **dialect):

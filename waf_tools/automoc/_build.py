@@ -155,9 +155,12 @@ class automoc_plan(Task.Task):  # type: ignore[misc]  # noqa: N801 - Waf's namin
         if getattr(Options.options, "automoc_explain", False):
             Logs.info("%s", build.explain(generator))
         toolbox.sweep(plan)
-        late = [
-            self._job_task(build, toolbox, job) for job in plan.jobs if files.node(job.output) not in files.producers
-        ]
+        late = []
+        for job in plan.jobs:
+            if files.node(job.output) not in files.producers:  # targets may share a moc_predefs.h
+                task = self._job_task(build, toolbox, job)
+                if not _settled(task):
+                    late.append(task)
         signatures = [toolbox.common_signature(config).encode() for config in range(len(envs))]
         for task, unit in zip(compiles, target.units):
             task.hcode += signatures[unit.config]
@@ -208,5 +211,14 @@ def _depend(task: Any, paths: tuple[str, ...], files: NodeFiles) -> None:
     nodes = [files.node(path) for path in paths]
     task.dep_nodes = task.dep_nodes + nodes
     for node in nodes:
-        if node in files.producers:
-            task.run_after.add(files.producers[node])
+        producer = files.producers.get(node)
+        if producer is not None and producer.hasrun < Task.SKIPPED:
+            task.run_after.add(producer)
+
+
+def _settled(task: Any) -> bool:
+    """Skips a task that is up to date here and now: handing Waf late tasks costs a walk over all that it holds."""
+    if task.runnable_status() != Task.SKIP_ME:
+        return False
+    task.hasrun = Task.SKIPPED
+    return True

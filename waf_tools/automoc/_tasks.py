@@ -9,6 +9,7 @@ from typing import Any
 from waflib import Logs, Task, Utils
 
 from automoc_core.diagnostics import AutomocError
+from automoc_core.files import file_stamp, unreadable
 from automoc_core.plan import Compile, Job
 from automoc_core.toolbox import Toolbox
 
@@ -30,20 +31,31 @@ class automoc_job(Task.Task):  # type: ignore[misc]  # noqa: N801 - Waf's naming
         node = (self.inputs or self.outputs)[0]
         return str(node.path_from(node.ctx.launch_node()))
 
+    def sig_vars(self) -> None:
+        """`hcode` has all that matters of the environment."""
+
     def runnable_status(self) -> int:
-        status: int = super().runnable_status()
-        bld = self.generator.bld
-        # A build that was killed may have replaced the file and not have recorded that.
-        if (
-            status == Task.SKIP_ME
-            and bld.is_install >= 0
-            and self.outputs[0].get_bld_sig() != bld.raw_deps.get(self.uid_)
-        ):
-            del bld.cache_sig[self.outputs[0]]
-            status = Task.RUN_ME
-        return status
+        try:
+            status: int = super().runnable_status()
+        except OSError as reason:
+            self.err_msg = unreadable(reason).render(self.generator.bld.srcnode.abspath())
+            self.cache_sig = b""
+            return int(Task.RUN_ME)
+        uninstalling = self.generator.bld.is_install < 0
+        return Task.RUN_ME if status == Task.SKIP_ME and not uninstalling and not self._output_is_intact() else status
+
+    def _output_is_intact(self) -> bool:
+        """A build that was killed may have replaced the file and not have recorded that."""
+        bld, output = self.generator.bld, self.outputs[0]
+        stamp, signature = bld.raw_deps.get(self.uid_) or (None, None)
+        if stamp == file_stamp(self.job.output) or signature == output.h_file():
+            vars(bld).setdefault("cache_sig", {})[output] = signature  # spares the compile reading it
+            return True
+        return False
 
     def run(self) -> int:
+        if hasattr(self, "err_msg"):
+            return 1
         try:
             remarks = self.toolbox.make(self.job, lambda command: Logs.debug("runner: %r", command))
         except AutomocError as failure:
@@ -55,7 +67,7 @@ class automoc_job(Task.Task):  # type: ignore[misc]  # noqa: N801 - Waf's naming
 
     def post_run(self) -> None:
         super().post_run()
-        self.generator.bld.raw_deps[self.uid_] = self.outputs[0].get_bld_sig()
+        self.generator.bld.raw_deps[self.uid_] = file_stamp(self.job.output), self.outputs[0].get_bld_sig()
 
 
 def fold_into(task: Any, toolbox: Toolbox, compile_: Compile) -> None:

@@ -59,10 +59,7 @@ class Build:
         declared, wiring = node.attributes.automoc_declared, self._current(node.fs)[1]
         source = compiled_path(node.sources[0])
         job = Job("lrelease", source, node.get_abspath(), 0, (source,))
-        if GetOption("clean"):
-            node.attributes.automoc_job = None, job, ""
-            return True
-        return wiring.attempt(node, declared, lambda: wiring.sign(declared, node, job))
+        return GetOption("clean") or wiring.attempt(node, declared, lambda: wiring.sign(declared, node, job))
 
     def link_hints(self, declared: Declaration, linker_output: Callable[[], str]) -> str:
         return self._current(declared.node.fs)[1].link_hints(declared, linker_output)

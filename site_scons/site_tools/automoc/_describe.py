@@ -19,7 +19,7 @@ from automoc_core.target import Config, Target, Unit
 
 from ._files import compiled_path, variant_root
 
-MARKER = "_automoc_flags"  # the construction variable that shows that an environment has the tool
+MARKER = "_AUTOMOC_FLAGS"  # the construction variable that shows that an environment has the tool
 
 
 class Declaration:

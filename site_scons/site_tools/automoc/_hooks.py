@@ -33,7 +33,7 @@ def install(env: Any) -> None:
         return
     _once()
     env[MARKER] = _flags
-    env["_CPPINCFLAGS"] = f"$( ${{{MARKER}(TARGET)}} $) {env.get('_CPPINCFLAGS', '')}"
+    env["_CPPINCFLAGS"] = f"${MARKER} {env.get('_CPPINCFLAGS', '')}"
     env.SetDefault(**dict(COMSTRS.values()))
     for variable, kind in _LINKS.items():
         old = env.get(variable) or []
@@ -53,17 +53,19 @@ def _once() -> None:
     SCons.Script.AddOption("--automoc-explain", action="store_true", help="Say why each file is or is not moc'ed.")
 
 
-def _flags(target: Any) -> list[Any]:
+def _flags(target: Any, source: Any, env: Any, for_signature: bool) -> Any:  # noqa: ARG001 - passed by name
     """Our include folder, and what a folded compile adds while it runs."""
-    attributes = getattr(target, "attributes", None)
+    if for_signature or not target:
+        return ""
+    attributes = getattr(target[0], "attributes", None)
     # With no target, SCons passes a null object that has every attribute.
     if not any(getattr(attributes, name, None) is True for name in ("automoc_object", "automoc_extra")):
-        return []
-    declared = home_of(target)
+        return ""
+    declared = home_of(target[0])
     try:
         folder = include_folder(declared.folder).removeprefix(top_of(declared.env) + os.sep)
     except AutomocError:  # planning reports it
-        return []
+        return ""
     return [*map(SCons.Subst.Literal, getattr(attributes, "automoc_more", ())), SCons.Subst.Literal(f"-I{folder}")]
 
 

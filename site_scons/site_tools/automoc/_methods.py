@@ -35,16 +35,15 @@ def EnableQtModules(env: Any, modules: Any) -> None:  # noqa: N802 - SCons's nam
     except AutomocError as failure:
         raise SCons.Errors.UserError(str(failure)) from None
     env["QT_VERSION"] = qt.major
-    if _QT_FLAGS not in env:  # a variable of their own survives an override of CXXFLAGS or CPPPATH
+    if _QT_FLAGS not in env:  # a variable of their own survives an override of CXXFLAGS, CPPDEFINES or CPPPATH
         env["_CPPINCFLAGS"] += f" ${_QT_FLAGS}"
     known = [str(word) for word in env.get(_QT_FLAGS, [])]
     env[_QT_FLAGS] = [
         SCons.Subst.Literal(word) if {" ", "$"} & set(word) else word
-        for word in dict.fromkeys([*known, *flags.compile])
+        for word in dict.fromkeys([*known, *(f"-D{name}" for name in flags.defines), *flags.compile])
     ]
     env.Prepend(CXXFLAGS=standard_flags(qt, compiler.family, words))
     values = {
-        "CPPDEFINES": flags.defines,
         "LIBPATH": flags.library_folders,
         "LIBS": flags.libraries,
         "FRAMEWORKPATH": flags.framework_folders,

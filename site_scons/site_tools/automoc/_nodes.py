@@ -136,7 +136,8 @@ class JobFile(SCons.Node.FS.File):  # type: ignore[misc]
 
 class _JobAction(SCons.Action.FunctionAction):  # type: ignore[misc]
     def get_contents(self, target: Any, _source: Any, _env: Any) -> bytes:
-        return os.fsencode(target[0].attributes.automoc_job[2])
+        signed = getattr(target[0].attributes, "automoc_job", None)  # None under -c, or if signing failed
+        return os.fsencode(signed[2]) if signed else b""
 
     def genstring(self, *_: Any, **__: Any) -> str:
         return "automoc"
