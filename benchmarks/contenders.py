@@ -28,6 +28,7 @@ class Contender:
                 f"VPATH = ..\nCXXFLAGS = {' '.join(FLAGS + qt_flags(module))}\nall: {objects}\nclean:\n\trm -f *.o\n"
             )
             write(folder, {"build/Makefile": rules})
+            write(folder, {each[:-3] + "moc": "" for each in files["cpp"]})  # for sources that include theirs
         elif name == "qmake":
             text = (
                 f"QT = core {module.lower()}\nCONFIG += warn_off\nQMAKE_CXXFLAGS_RELEASE = {' '.join(FLAGS)}\n"

@@ -124,7 +124,9 @@ class Assembly:
         if output in self._jobs:
             return
         view, graph = self._view, self._survey.graphs[needs.config]
-        files = graph.reach([path, *graph.forced])
+        # moc makes nothing for a class that it has already met in an included file, as in a precompiled header.
+        forced = [each for each in graph.forced if view.identity(path) not in map(view.identity, graph.reach([each]))]
+        files = graph.reach([path, *forced])
         data: list[str] = []
         folders: list[str] = []
         for file in files:
@@ -135,7 +137,8 @@ class Assembly:
                     folders += near[1:] if not view.find(name, [near[0], *graph.folders]) else []
         common = self._common_depends(needs.config)
         depends = dict.fromkeys([path, *common, *sorted(files), *sorted(data)])
-        detail = ("bare" if bare else "include", guard, *(portable(each, self._top) for each in dict.fromkeys(folders)))
+        more = [*(portable(each, self._top) + "/" for each in folders), *(portable(each, self._top) for each in forced)]
+        detail = ("bare" if bare else "include", guard, *dict.fromkeys(more))
         self._jobs[output] = Job("moc", path, output, needs.config, tuple(depends), detail)
 
     def _common_depends(self, index: int) -> list[str]:

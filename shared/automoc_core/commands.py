@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Sequence
 
 from .diagnostics import shown
 from .outputs import include_name
@@ -18,16 +17,18 @@ def path_argument(path: str, top: str) -> str:
     return os.path.join(".", text) if text.startswith(("-", "@", " ")) else text
 
 
-def moc_arguments(job: Job, config: Config, version: Version, top: str, forced: Sequence[str]) -> list[str]:
-    """`job.detail` is 'bare' or 'include', the guard macro, and more include folders.
+def moc_arguments(job: Job, config: Config, version: Version, top: str) -> list[str]:
+    """`job.detail` is 'bare' or 'include', the guard macro, then include folders (ending in /) and forced headers.
 
     Only an allow-list of the compile's flags is passed: moc takes -fPIC and -pthread for options of its own.
     """
     flags, options = config.flags, config.settings.automoc_moc_options
-    style, _, *folders = job.detail
+    style, _, *more = job.detail
+    forced = [os.path.join(top, each) for each in more if not each.endswith("/")]
     arguments = ["-nn", *flags.macros]
-    # The compiler's own folders slow moc down, and Qt 4's cannot parse them.
-    folders = [*(folder for folder in flags.includes if folder != "/usr/include" or version[:1] > (4,)), *folders]
+    # Qt 4's moc cannot parse the system's headers.
+    folders = [folder for folder in flags.includes if folder != "/usr/include" or version >= (5,)]
+    folders += (each for each in more if each.endswith("/"))
     arguments += (f"-I{path_argument(folder, top)}" for folder in folders)
     arguments += (f"-F{folder}" for folder in flags.frameworks)
     predefs = [path for path in job.depends[1:2] if os.path.basename(path) == "moc_predefs.h"]

@@ -14,7 +14,7 @@ _PARENS = re.compile(rb"\([^()]*(?:\([^()]*(?:\([^()]*(?:\([^()]*\)[^()]*)*\)[^(
 _DECLARATOR = re.compile(rb"::\s?(?:(operator\b[^(]*)\(|(~?\s?%b)\s?([(=\[]|$))|\(|=" % _WORD)
 _QUALIFIER_BACKWARDS = re.compile(rb"\s?(%b(?:\s?::\s?%b)*)" % (_WORD, _WORD))
 _SIMPLE_METHOD = re.compile(rb"\s*(?:const )?\w+[ *&\n]{1,9}(\w+)::(\w+)\(")
-_TYPE_GOES_ON = re.compile(rb" ?[>,(]")
+_TYPE_GOES_ON = re.compile(rb" ?[>,(\]]")
 _GROUP = re.compile(rb"\([^()]*\)|<[^<>()]*>|\[[^\[\]]*\]")
 _CLASS = re.compile(rb"\b(?:class|struct|union|enum)\b((?:[^:]|::)*)")
 _NAME = re.compile(rb"%b(?:\s?::\s?%b)*" % (_WORD, _WORD))
@@ -157,7 +157,7 @@ class Declarations:
             parens = _PARENS.match(statement, match.end() - 1)
             if operator or name:
                 if name and parens and _TYPE_GOES_ON.match(statement, parens.end()):
-                    position = parens.end()  # a function type within the return type
+                    position = parens.end()  # an attribute, or a function type within the return type
                     continue
                 if not (operator or following == b"(" or data):
                     return False

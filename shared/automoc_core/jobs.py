@@ -97,10 +97,8 @@ def _failure(job: Job, status: int, text: str, top: str) -> AutomocError:
 
 
 def _moc(job: Job, context: Context) -> tuple[bytes, str]:
-    flags, version = context.config.flags, context.tool.version
-    places = ((os.path.join(folder, name) for folder in (context.cwd, *flags.includes)) for name in flags.forced)
-    forced = [found for paths in places if (found := next(filter(os.path.isfile, paths), None))]
-    content, remarks = run_tool(job, context, moc_arguments(job, context.config, version, context.top, forced))
+    version = context.tool.version
+    content, remarks = run_tool(job, context, moc_arguments(job, context.config, version, context.top))
     check_output(job.input, context.facts(job.input), content, version)
     content = _TIME_OR_PATH.sub(b"", content)
     if guard := job.detail[1].encode():

@@ -121,7 +121,7 @@ class Toolbox:
             parts += [tool.content, tool.version, getattr(config.settings, _OPTIONS.get(job.tool, ""), ())]
         if job.tool == "moc":
             qt = self._session.qt(flags)
-            parts += [qt and qt.version, flags.family, flags.macros, flags.frameworks, flags.forced]
+            parts += [qt and qt.version, flags.family, flags.macros, flags.frameworks]
             parts += [portable(folder, self._top) for folder in flags.includes]
         return tool, digest(repr(parts), 16)
 

@@ -42,9 +42,13 @@ _KNOWN_HEADER = re.compile(
     r"(Qt\w*/.*|Q\w+|q\w+\.h|[a-z_]+|std\w+\.h|(assert|ctype|inttypes|limits|string|time)\.h|.*ui_.*)"
 )
 _NEVER_UNDONE = re.compile(
-    r"_.*|Q[A-Z_t].*|q[A-Zt_].*|NULL|offsetof|assert|defined|bool|true|false|(and|or|xor|not)(_eq)?|bit(and|or)|compl"
+    r"_[A-Z_].*|Q[A-Z_t].*|q[A-Zt_].*|NULL|offsetof|assert|defined|bool|true|false|(and|or|xor|not)(_eq)?|bit(and|or)|compl"
 )
-_IDENTIFIER = re.compile(rb"\b[A-Za-z]\w*")
+_KEYWORDS = frozenset(
+    "auto break case char class const default define double else endif enum float if include int long namespace "
+    "nullptr return short signed sizeof static struct switch unsigned using void".split()
+)
+_IDENTIFIER = re.compile(rb"\b[A-Za-z_]\w*")
 
 
 def write_wrapper(
@@ -109,9 +113,3 @@ def _left_behind(fold: Fold, reached: Mapping[str, None], view: View, graph: Inc
 
 def _identifiers(path: str) -> set[str]:
     return set(map(decode, _IDENTIFIER.findall(Text(read_file(path)).code)))
-
-
-_KEYWORDS = frozenset(
-    "auto break case char class const default define double else endif enum float if include int long namespace "
-    "nullptr return short signed sizeof static struct switch unsigned using void".split()
-)

@@ -64,6 +64,7 @@ def test_own_macros_count_and_may_declare_the_class():
         ("B::Type A::f(C::Type t) { D::g(); }", ["|A::f"]),
         ("auto A::f() -> B::Type { return {}; }", ["|A::f"]),
         ("std::function<B::T(int)> A::f() {}", ["|A::f"]),
+        ("[[gnu::format(printf, 2, 3)]] void A::f(const char *, ...) {}", ["|A::f"]),
         ("struct stat *A::f(struct x *p) {}", ["|A::f"]),
         ("bool A::operator==(const A &) const {}", ["|A::operator=="]),
         ("Q_DECLARE_METATYPE(B::T)\nvoid A::f() {}", ["|A::f"]),

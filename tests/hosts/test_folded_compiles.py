@@ -19,7 +19,7 @@ def built_by(request, project):
 def test_file_name_macros_and_warnings(built_by):
     body = "enum Mode { None, ERROR };\nQ_ENUM(Mode)\n" + PING
     tail = (
-        "#include <cstdio>\n#include <syslog.h>\n#define None 0L\n#define ERROR 0\n#define ping 1\n"
+        "#include <cstdio>\n#include <syslog.h>\n#define None 0L\n#define ERROR 0\n#define ping 1\n#define _id 2\n"
         "using namespace Qt;\nint result;\n"
         "namespace { struct Part {}; }\nstruct Whole { Part part; };\n"
         "static int shown = std::puts(__FILE__);\nint use() { return shown; }"
@@ -108,6 +108,11 @@ def test_a_precompiled_header_given_by_flag(built_by):
     built_by.declare(app(flags=["-include", str(built_by.root / "pch.h"), "-Winvalid-pch", "-Werror"])).check(
         "Alpha(ping)"
     )
+
+
+def test_a_forced_include_that_holds_the_class(project):
+    project.write({**ALPHA, "all.h": '#include "alpha.h"'})
+    project.declare(app(flags=["-include", str(project.root / "all.h")])).check("Alpha(ping)")
 
 
 def test_a_build_folder_that_is_a_link(project, tmp_path):

@@ -29,6 +29,7 @@ _LIBRARY = re.compile(r"(lib)?(.+?)\.(?:a|lib|dylib|dll|so)(?:\.([\d.]+))?")
 _QT_LIBRARY = re.compile(r"Qt[56]?([A-Z]\w*)")
 # Given again by the Qt modules, or by the host.
 _IMPLIED = re.compile(r"QT_\w+_LIB|-fPIC|-Wl,-rpath.*|-Wl,-soname.*|-shared")
+_ONLY_FOR_COMPILING = re.compile(r"-[DUI]|-W(?!l,)|-std=|-g\d?$")
 
 Json = dict[str, Any]
 
@@ -133,69 +134,55 @@ class Reader:
         return product
 
     def _add_generated(self, product: Product, target: Json, paths: list[str]) -> None:
-        """Lists the inputs of generated sources in their place, and what automoc4 was told of headers and skips."""
-        listed, examined, moced = [], None, set()
+        """Lists the inputs of generated sources in their place, and the headers that automoc4 was told of."""
+        listed: list[str] = []
+        moced: set[str] = set()
+        has_cmake_automoc = any(path.endswith("_autogen/mocs_compilation.cpp") for path in paths)
         for source, path in zip(target["sources"], paths):
-            if path in self._rules.replaced:
-                replaced = self._rules.replaced[path]
+            if replaced := self._rules.replaced.get(path):
                 listed.append(replaced.input)
-                moced.add(replaced.input)
-                options = {".ui": product.uic_options, "qrc": product.rcc_options}.get(replaced.input[-3:])
-                if options is not None and not options:
-                    options += replaced.options
+                options = {"form": product.uic_options, "resource": product.rcc_options}
+                options.get(listed_kind(replaced.input) or "", [])[:] = replaced.options
             elif os.path.isfile(path + ".files"):
                 examined = Request(path + ".files").sources
                 listed += (each for each in examined if each.endswith(HEADER_SUFFIXES))
                 selection = Selection(examined)
                 moced.update(selection.aggregated, (each.input for each in selection.included.values()))
             elif path in self._artifacts:
-                product.uses += [name] if (name := self._artifacts[path]) not in product.uses else []
+                _add_once(product.uses, self._artifacts[path])
             elif not self._is_generated(source, path):
-                listed += [path] if listed_kind(path) in ("form", "resource") else []
+                kind = listed_kind(path)
+                if kind in ("form", "resource") or (has_cmake_automoc and kind and self._view.facts(path).classes):
+                    listed.append(path)
             elif "compileGroupIndex" in source and "_autogen" not in path:
                 self._leave(target, f"its generated source {portable(path, self._build)}")
         product.sources += [self._relative(path) for path in dict.fromkeys(listed) if listed_kind(path)]
-        if any(path.endswith(".ui") for path in listed) and self._qt:
-            product.modules = sorted(
-                {
-                    *product.modules,
-                    *modules_included(self._view, [p for p in listed if p.endswith(".ui")], (), self._qt),
-                }
-            )
-        near = {os.path.dirname(path) for path in paths}
-        for path in sorted(self._rules.skipped - moced):
-            # automoc4 ignored the property on a header beside a source, and a skipped source may get moc by hand.
-            by_hand = path.endswith(SOURCE_SUFFIXES) and any(
-                moc_base(each.name) for each in self._view.facts(path).includes
-            )
-            if not by_hand and (
-                path in paths or (not path.endswith(SOURCE_SUFFIXES) and os.path.dirname(path) in near)
-            ):
-                product.skip.append(self._relative(path))
+        forms = [path for path in listed if path.endswith(".ui")]
+        if forms and self._qt:
+            product.modules = sorted({*product.modules, *modules_included(self._view, forms, (), self._qt)})
+        # automoc4 ignored SKIP_AUTOMOC on a header beside a source, and a skipped file may get moc by a rule.
+        by_rule = {each.input for each in self._rules.replaced.values()}
+        skipped = sorted(self._rules.skipped - moced - by_rule)
+        product.skip = [self._relative(path) for path in skipped if self._is_skipped_in(path, paths)]
+
+    def _is_skipped_in(self, path: str, sources: list[str]) -> bool:
+        if path.endswith(SOURCE_SUFFIXES):
+            return path in sources and not any(moc_base(each.name) for each in self._view.facts(path).includes)
+        return os.path.dirname(path) in map(os.path.dirname, sources)
 
     def _add_links(self, product: Product, target: Json) -> None:
         folder = os.path.join(self._build, target["paths"]["build"])
         for fragment in target.get("link", {}).get("commandFragments", []):
-            words = shlex.split(fragment["fragment"])
-            if fragment["role"] == "flags":
-                product.linkflags += self._texts(
-                    word
-                    for word in words
-                    if word not in product.cxxflags
-                    or not word.startswith(("-D", "-O", "-W", "-g", "-std"))
-                    or word.startswith("-Wl,")
-                )
-                continue
-            for word in words:
-                self._add_library(product, word, folder)
-        if product.kind in ("static", "objects"):
-            names = (self._names.get(each["id"]) for each in target.get("dependencies", []))
-            kinds = {each["name"]: each["type"] for each in self._targets}
-            product.uses += [
-                name
-                for name in names
-                if name and name not in product.uses and kinds[name] in ("STATIC_LIBRARY", "SHARED_LIBRARY")
-            ]
+            for word in shlex.split(fragment["fragment"]):
+                if fragment["role"] != "flags":
+                    self._add_library(product, word, folder)
+                elif not _ONLY_FOR_COMPILING.match(word):  # CMake repeats the compiler's flags
+                    product.linkflags += self._texts([word])
+        if product.kind in ("static", "objects"):  # these have no link line
+            libraries = {each["id"] for each in self._targets if _KINDS[each["type"]] in ("static", "shared")}
+            for each in target.get("dependencies", []):
+                if each["id"] in libraries:
+                    _add_once(product.uses, self._names[each["id"]])
 
     def _add_library(self, product: Product, word: str, folder: str) -> None:
         path = os.path.normpath(os.path.join(folder, word))
@@ -203,13 +190,13 @@ class Reader:
         name = word[2:] if word.startswith("-l") else library[2] if library else ""
         used = self._artifacts.get(path) or self._artifacts.get(re.sub(r"(?<=\.so)[\d.]+$", "", path))
         if used:
-            product.uses += [used] if used not in product.uses else []
+            _add_once(product.uses, used)
         elif module := _QT_LIBRARY.fullmatch(name):
             product.modules = sorted({*product.modules, module[1]})
         elif word.startswith("-L"):
             product.library_folders.append(word[2:])
         elif name:
-            product.libraries += [name] if name not in product.libraries else []
+            _add_once(product.libraries, name)
             if library and not re.fullmatch(r"(/usr)?/lib(32|64)?(/[\w-]+-linux-\w+)?", os.path.dirname(path)):
                 product.library_folders += self._texts([os.path.dirname(path)])
         else:
@@ -239,3 +226,8 @@ class Reader:
 
 def _alike(first: Product, second: Product) -> bool:
     return first.includes == second.includes and first.defines == second.defines
+
+
+def _add_once(names: list[str], name: str) -> None:
+    if name not in names:
+        names.append(name)

@@ -61,9 +61,8 @@ def top_of(env: Any) -> str:
 
 
 def is_our_object(node: Any) -> bool:
-    return bool(
-        node.has_builder() and node.sources and node.sources[0].name.endswith(SOURCE_SUFFIXES) and MARKER in node.env
-    )
+    from_object_builder = hasattr(node.attributes, "shared") and node.sources
+    return bool(from_object_builder and node.sources[0].name.endswith(SOURCE_SUFFIXES) and MARKER in node.env)
 
 
 def describe(declared: Declaration) -> Description:
