@@ -38,6 +38,11 @@ def waf():
     return [sys.executable, os.environ.get("WAF") or need("waf")]
 
 
+def standard_waf():
+    """The self-contained script, which alone has wafcache."""
+    return missing("the standard waf script") if waf()[1].endswith("waf-from-waflib") else waf()[1]
+
+
 def waf_with_extras():
     return [sys.executable, str(ROOT / "scripts/waf-from-waflib")]
 

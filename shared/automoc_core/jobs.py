@@ -6,7 +6,6 @@ import os
 import re
 from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
-from xml.sax.saxutils import escape, quoteattr
 
 from . import outputs
 from .blindness import check_output
@@ -20,7 +19,7 @@ from .predefs import compiler_predefines
 from .process import qt_environ, run
 from .target import Config
 from .tools import Tool
-from .xmlfiles import resource_entries
+from .xmlfiles import relocated_resources
 
 _TIME_OR_PATH = re.compile(rb"(?m)^(?:\*\* Created: .*|  // (?:/|[A-Za-z]:/).*)\r?\n")
 _LOCATED = re.compile(r"(?m)^(.+?):(\d+):(?:\d+:)? (?:[Ee]rror: )?(?![Ww]arning|[Nn]ote)(.*)")
@@ -114,31 +113,11 @@ def _uic(job: Job, context: Context) -> tuple[bytes, str]:
 def _rcc(job: Job, context: Context) -> tuple[bytes, str]:
     arguments = rcc_arguments(job, context.config, context.tool.version)
     with scratch(job.output, ".qrc") as copy:
-        if moved := dict(zip(job.detail[1::2], job.detail[2::2])):
+        if moved := {entry: os.path.join(context.top, path) for entry, path in zip(job.detail[1::2], job.detail[2::2])}:
             with open(copy, "w", encoding="utf-8", errors="surrogateescape") as file:
-                file.write(_relocated(job.input, moved, context.top))
+                file.write(relocated_resources(read_file(job.input), job.input, moved))
         content, remarks = run_tool(job, context, arguments, copy if moved else "")
     return _TIME_OR_PATH.sub(b"", content), remarks
-
-
-def _relocated(path: str, moved: Mapping[str, str], top: str) -> str:
-    """A .qrc whose entries keep their names but point to where the files are."""
-
-    def attributes(values: Mapping[str, str]) -> str:
-        return "".join(f" {name}={quoteattr(value)}" for name, value in values.items())
-
-    lines = []
-    for entry in resource_entries(read_file(path), path):
-        file = (
-            os.path.join(top, moved[entry.text])
-            if entry.text in moved
-            else os.path.join(os.path.dirname(path), entry.text)
-        )
-        named = attributes({"alias": entry.text, **entry.attributes})
-        lines.append(
-            f"<qresource{attributes(entry.parent_attributes)}><file{named}>{escape(file)}</file></qresource>\n"
-        )
-    return f"<RCC>\n{''.join(lines)}</RCC>\n"
 
 
 def _lrelease(job: Job, context: Context) -> tuple[bytes, str]:

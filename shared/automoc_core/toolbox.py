@@ -81,7 +81,7 @@ class Toolbox:
         if not compile_.folds:
             return words
         # By now every file is on disk, and a worker thread must keep away from the host's graph.
-        workspace = Workspace(_Probing(), self._top)
+        workspace = Workspace(_Probing(self._lexed_as), self._top)
         workspace.facts = session.workspace.facts
         view, qt = View(workspace, self._target), session.qt(flags)
         graph = IncludeGraph(view, flags, qt.headers if qt else "", session.cwd)
@@ -105,10 +105,16 @@ class Toolbox:
         from .lexer import lex  # noqa: PLC0415
 
         known = self._session.workspace.facts
-        key = path, self._target.dialect
+        key = self._lexed_as(path), self._target.dialect
         if key not in known:
             known[key] = lex(read_file(path), key[1])
         return known[key]
+
+    def _lexed_as(self, path: str) -> str:
+        """The source behind a copy in the build tree, if planning has read that."""
+        source = self._target.in_source_tree(path)
+        lexed = (source, self._target.dialect) in self._session.workspace.facts
+        return source if lexed and (path, self._target.dialect) not in self._session.workspace.facts else path
 
     def _prepare(self, job: Job) -> tuple[Tool, str]:
         config, environ = self._target.configs[job.config], self._environs[job.config]
@@ -147,8 +153,14 @@ class Toolbox:
 class _Probing(DiskFiles):
     """Asks the disk about single names: listing whole folders for each compile would be quadratic."""
 
+    def __init__(self, readable: Callable[[str], str]) -> None:
+        self._readable = readable
+
     def listing(self, folder: str) -> Mapping[str, bool]:
         return _Folder(folder)
+
+    def readable(self, path: str) -> str:
+        return self._readable(path)
 
 
 class _Folder(dict[str, bool]):

@@ -29,12 +29,14 @@ class View:
         self._twins: dict[str, Sequence[str]] = {}
         self._matchers: dict[tuple[str, ...], re.Pattern[str]] = {}
         self._listings: dict[str, Mapping[str, bool]] = {}
+        self._walked: set[str] = set()
         self._stamps: dict[str, object] = {}
         self._facts: dict[str, Facts] = {}
         self._identities: dict[str, str] = {}
 
     def observed(self) -> Observed:
-        return {folder: self._workspace.listing_stamp(folder) for folder in self._listings}, self._stamps
+        folders = (*self._listings, *sorted(self._walked))
+        return {folder: self._workspace.listing_stamp(folder) for folder in folders}, self._stamps
 
     def raise_pending(self) -> None:
         if self.pending:
@@ -136,6 +138,7 @@ class View:
             folder = folders.pop()
             if (real := os.path.realpath(folder)) not in seen:
                 seen.add(real)
+                self._walked.add(os.path.join(folder, ""))
                 for name in self.listing(folder):
                     if not name.endswith("/"):
                         yield os.path.join(folder, name)

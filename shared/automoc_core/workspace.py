@@ -40,10 +40,12 @@ class Workspace:
         return names
 
     def listing_stamp(self, folder: str) -> str:
+        """With a trailing separator, by-products count too: a folder of resources may hold files of any name."""
         stamp = self._listing_stamps.get(folder)
         if stamp is None:
-            listing = self.listing(folder).items()
-            names = [name + "/made" if made else name for name, made in listing if not name.endswith(_BY_PRODUCTS)]
+            ignored = () if folder.endswith(os.sep) else _BY_PRODUCTS
+            listing = self.listing(os.path.normpath(folder)).items()
+            names = [name + "/made" if made else name for name, made in listing if not name.endswith(ignored)]
             stamp = self._listing_stamps[folder] = digest("\0".join(sorted(names)), 16)
         return stamp
 

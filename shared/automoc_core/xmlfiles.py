@@ -2,12 +2,17 @@
 
 from __future__ import annotations
 
+import os
+from collections.abc import Mapping
 from typing import NamedTuple
 from xml.parsers import expat
 
 from . import limits
 from .diagnostics import error
 from .facts import ALWAYS, Include
+
+# xml.sax.saxutils would do, but takes longer to import than all of automoc.
+_ESCAPES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;"})
 
 
 class Element(NamedTuple):
@@ -20,6 +25,20 @@ class Element(NamedTuple):
 
 def resource_entries(data: bytes, path: str) -> list[Element]:
     return _elements(data, path, "RCC", ("file",))
+
+
+def relocated_resources(data: bytes, path: str, moved: Mapping[str, str]) -> str:
+    """A .qrc that can lie anywhere: its entries keep their names, but point to where the files are."""
+
+    def attributes(values: Mapping[str, str]) -> str:
+        return "".join(f' {name}="{value.translate(_ESCAPES)}"' for name, value in values.items())
+
+    lines = []
+    for entry in resource_entries(data, path):
+        file = moved.get(entry.text) or os.path.join(os.path.dirname(path), entry.text)
+        element = f"<file{attributes({'alias': entry.text, **entry.attributes})}>{file.translate(_ESCAPES)}</file>"
+        lines.append(f"<qresource{attributes(entry.parent_attributes)}>{element}</qresource>\n")
+    return f"<RCC>\n{''.join(lines)}</RCC>\n"
 
 
 def form_includes(data: bytes, path: str) -> list[Include]:

@@ -8,8 +8,12 @@ import pytest
 import machine
 from cxx import ALPHA, header, inline, main, source
 
-# The system's Python has neither automoc nor the venv's SCons.
-BARE = {"scons": ["/usr/bin/python3", "/usr/bin/scons", "-Q"], "waf": ["/usr/bin/python3", "WAF", "configure", "build"]}
+
+def bare(host):
+    """The host under the system's Python, which has no automoc."""
+    if host == "scons":
+        return ["/usr/bin/python3", "-B", machine.need("/usr/bin/scons"), "-Q"]
+    return ["/usr/bin/python3", "-B", machine.standard_waf(), "configure", "build"]
 
 
 def automoc(root, *arguments, ok=True, env=None):
@@ -24,11 +28,20 @@ def test_init_gives_a_project_that_builds_with_no_pip_install(tmp_path, host):
         root, {"include/kit/k.h": header("K"), "src/k_impl.cpp": source("K", "kit/k.h"), "moc_old.cpp": "broken"}
     )
     assert f"build/{host}/my_app" in automoc(root, "init", host)
-    machine.need("/usr/bin/scons")
-    if host == "waf" and machine.waf()[1].endswith("waf-from-waflib"):
-        machine.missing("a bare waf script")
-    machine.run([machine.waf()[1] if word == "WAF" else word for word in BARE[host]], root)
+    machine.run(bare(host), root)
     assert "Hello from a form" in machine.run([root / "build" / host / "my_app"])
+
+
+@pytest.mark.parametrize("host", ["scons", "waf"])
+def test_a_checkout_works_with_no_pip_install(tmp_path, host):
+    tools = {"scons": machine.ROOT / "site_scons/site_tools", "waf": machine.ROOT / "waf_tools"}[host]
+    wscript = (
+        f"def configure(conf):\n    conf.load('automoc', tooldir={str(tools)!r})\n"
+        f"    conf.check_qt()\ndef build(bld): pass"
+    )
+    sconstruct = f"Environment(tools=['automoc'], toolpath=[{str(tools)!r}]).EnableQtModules('Core')"
+    machine.write(tmp_path, {"wscript": wscript, "SConstruct": sconstruct})
+    assert re.search("up to date|finished successfully", machine.run(bare(host), tmp_path))
 
 
 def test_init_again_upgrades_only_its_own_files(tmp_path):

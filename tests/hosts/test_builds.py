@@ -208,9 +208,10 @@ def test_lrelease_is_looked_for_only_when_needed(project):
 
 
 def test_a_folder_in_a_resource_file(project):
-    project.write({"d/a": "first " * 999, "r.qrc": qrc("d"), "main.cpp": prints_resource("d/a", "d/b")})
+    project.write({"d/a": "first " * 999, "r.qrc": qrc("d"), "main.cpp": prints_resource("d/a", "d/b", "d/c.obj")})
     project.declare(app("main.cpp r.qrc")).check("first first first fi")
     project.write({"d/b": "new"}).check("first first first fi new")
+    project.write({"d/c.obj": "mesh"}).check("first first first fi new mesh")
 
 
 def test_autogen_makes_generated_files_and_compiles_nothing(project):

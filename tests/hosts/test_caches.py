@@ -60,8 +60,8 @@ def test_generated_files_are_identical_and_ccache_has_every_compile(tmp_path, ho
 def test_the_hosts_own_cache(tmp_path, host):
     cache = tmp_path / "cache"
     cache.mkdir()
-    if host == "waf" and machine.waf()[1].endswith("waf-from-waflib"):
-        machine.missing("wafcache, which PyPI's waflib lacks,")
+    if host == "waf":
+        machine.standard_waf()
     settings = {
         "AUTOMOC_EXECUTABLE": spy(tmp_path, "moc", machine.qt_tool("moc")),
         "AUTORCC_EXECUTABLE": spy(tmp_path, "rcc", machine.qt_tool("rcc")),

@@ -90,6 +90,16 @@ def test_an_object_shared_with_the_program_that_generates_a_source(scons):
     declare(scons, lines).check("Alpha(ping) Made()")
 
 
+@pytest.mark.parametrize("programs", [["app"], ["app", "twin"]])
+def test_a_source_that_is_generated_from_the_targets_own_objects(scons, programs):
+    lines = (
+        "objects = env.Object(['main.cpp', 'alpha.cpp'])\n"
+        "details = env.Command('details.cpp', objects, 'echo int details\\\\; >$TARGET')\n"
+        f"for name in {programs}: env.Program(name, objects + details)"
+    )
+    declare(scons.write(ALPHA), lines).check("Alpha(ping)")
+
+
 def test_a_header_that_the_user_mocs_is_not_done_twice(scons):
     lines = (
         f"env.Program('app', ['main.cpp', 'alpha.cpp', env.Command('hand.cpp', 'alpha.h', "

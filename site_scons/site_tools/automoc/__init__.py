@@ -6,12 +6,13 @@ import os
 import sys
 from typing import Any
 
-# A copy made by `automoc init` carries the core with it, and it must win over an installed one.
-_VENDORED = os.path.join(os.path.dirname(os.path.abspath(__file__)), "_vendored")
-if os.path.isdir(_VENDORED):
-    sys.path.insert(0, _VENDORED)
-    __import__("automoc_core")  # now, since the host restores sys.path
-    sys.path.remove(_VENDORED)
+# A copy made by `automoc init` carries the core with it, as does a checkout. That one must win over an installed one.
+_HERE = os.path.dirname(os.path.abspath(__file__))
+for _folder in (os.path.join(_HERE, "_vendored"), os.path.join(_HERE, "..", "..", "..", "shared")):
+    if os.path.isdir(os.path.join(_folder, "automoc_core")):
+        sys.path.insert(0, _folder)
+        __import__("automoc_core")  # now, since the host restores sys.path
+        sys.path.remove(_folder)
 
 
 def generate(env: Any) -> None:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 import SCons.Script
@@ -13,7 +14,7 @@ from automoc_core.diagnostics import AutomocError
 from automoc_core.names import PREDEFS_FOLDER
 from automoc_core.plan import Job
 
-from ._describe import Declaration, home_of
+from ._describe import Declaration, home_of, is_shared
 from ._files import SConsignStore, compiled_path
 from ._nodes import set_depends
 from ._planning import Planning
@@ -34,7 +35,7 @@ class Build:
             return True
         if GetOption("clean"):
             return self._clean(declared)
-        if len(getattr(node.attributes, "automoc_targets", ())) > 1:
+        if is_shared(node):
             return wiring.attempt(node, declared, lambda: wiring.wire_shared_object(node))
         return wiring.attempt(node, declared, lambda: wiring.wire_target(declared))
 
@@ -46,10 +47,11 @@ class Build:
 
     def scan_alias(self, alias: Any) -> bool:
         targets: list[Declaration] = alias.attributes.automoc_targets
-        if not targets or GetOption("clean"):
+        if GetOption("clean"):
             return all(self._clean(each, alias) for each in targets)
         wiring = self._current(targets[0].node.fs)[1]
-        if not all([wiring.attempt(alias, each, lambda each=each: wiring.wire_target(each)) for each in targets]):  # type: ignore[misc]  # noqa: C419
+        wired = [wiring.attempt(alias, each, partial(wiring.wire_target, each)) for each in targets]
+        if not all(wired):
             return False
         nodes = [wiring.node(job.output) for each in targets for job in wiring.plans[each].jobs]
         set_depends(alias, [*nodes, *(node for each in targets for node in each.translations)])
@@ -64,7 +66,7 @@ class Build:
     def link_hints(self, declared: Declaration, linker_output: Callable[[], str]) -> str:
         return self._current(declared.node.fs)[1].link_hints(declared, linker_output)
 
-    def gather_loose(self) -> None:
+    def _gather_loose(self) -> None:
         """Objects that a link has taken since they were declared are that target's."""
         for declared in self.loose.values():
             declared.inputs = [node for node in declared.inputs if home_of(node) is declared]
@@ -74,7 +76,7 @@ class Build:
         if self._state is None or self._round is not SCons.Script.COMMAND_LINE_TARGETS:
             if self._state:
                 self._state[1].retire()
-            self.gather_loose()
+            self._gather_loose()
             planning = Planning(fs, SConsignStore(fs), self.declarations)
             self._round, self._state = SCons.Script.COMMAND_LINE_TARGETS, (planning, Wiring(planning))
             self._cleaned.clear()

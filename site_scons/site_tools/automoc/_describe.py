@@ -127,6 +127,11 @@ def home_of(node: Any) -> Declaration:
     return home
 
 
+def is_shared(node: Any) -> bool:
+    """Whether several targets link this object."""
+    return len(getattr(node.attributes, "automoc_targets", ())) > 1
+
+
 def linked_nodes(declared: Declaration) -> Iterator[Any]:
     """An archive links nothing, whatever LIBS says."""
     if declared.kind in ("program", "shared"):

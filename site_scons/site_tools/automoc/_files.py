@@ -39,6 +39,7 @@ def variant_root(folder: Any) -> Any:
 class NodeFiles:
     def __init__(self, fs: Any) -> None:
         self._fs = fs
+        self.unread: set[Any] = set()  # generated nodes that cannot be waited for, and so count as empty
         self._folders: dict[str, Any] = {}
         self._nodes: dict[str, Any] = {}
 
@@ -59,6 +60,8 @@ class NodeFiles:
 
     def stamp(self, path: str) -> object:
         node = self.origin(path)
+        if node in self.unread:
+            return "unread"
         if node.has_builder() and not is_made(node):
             raise Pending([path])
         try:
@@ -67,7 +70,8 @@ class NodeFiles:
             return None
 
     def readable(self, path: str) -> str:
-        found: str = self.origin(path).get_abspath()
+        node = self.origin(path)
+        found: str = os.devnull if node in self.unread else node.get_abspath()
         return found
 
     def forget(self) -> None:

@@ -20,6 +20,7 @@ from automoc_core.names import FOLDER_SUFFIX, SOURCE_SUFFIXES, include_folder, l
 
 from ._build import BUILD
 from ._describe import MARKER, Declaration, home_of, is_our_object, top_of
+from ._files import variant_root
 from ._methods import AutogenFiles, EnableQtModules
 from ._nodes import COMSTRS, JobFile, LateAlias, LinkFile, ObjectFile, become, become_job
 from ._wiring import AutomocWarning
@@ -137,12 +138,8 @@ def _name(node: Any, kind: str, env: Any) -> str:
 
 def _translation(declared: Declaration, source: Any) -> Any:
     folder, cwd = source.dir, declared.cwd
-    if not folder.is_under(cwd) or folder.srcnode() is folder:
-        # Named by a path into the source tree; its output still belongs in the build tree.
-        inside = folder.is_under(cwd.srcnode())
-        folder = (
-            cwd.Dir(cwd.srcnode().rel_path(folder)) if inside else folder if folder.srcnode() is not folder else cwd
-        )
+    if variant_root(folder) is None:  # named by its place in the source tree, but its output belongs in the build's
+        folder = cwd.Dir(cwd.srcnode().rel_path(folder)) if folder.is_under(cwd.srcnode()) else cwd
     node = folder.File(stem(source.name) + ".qm")
     if not isinstance(node, JobFile) and not node.has_builder():
         become_job(node, declared.env, [source])

@@ -12,7 +12,7 @@ from automoc_core.session import Neighbours, Session
 from automoc_core.target import Target
 from automoc_core.toolbox import Toolbox
 
-from ._describe import Declaration, Description, describe, environ_of, linked_nodes
+from ._describe import Declaration, Description, describe, environ_of, is_shared, linked_nodes
 from ._files import NodeFiles, is_made
 
 T = TypeVar("T")
@@ -83,31 +83,42 @@ class Planning:
         return self._linked[declared]
 
     def upstream(self, nodes: list[Any]) -> set[Any]:
-        """All that `nodes` are built from, found without planning anything."""
+        """All that `nodes` are built from. Nothing is scanned: an early scan would miss what is not generated yet."""
         seen, queue = set(nodes), list(nodes)
         for node in queue:
-            declared = self._declarations.get(node)
-            children = node.all_children(scan=not hasattr(node.attributes, "automoc_wire"))
-            new = {*children, *(each.node for each in (self._links(declared) if declared else ()))} - seen
-            seen |= new
-            queue += new
+            if node.has_builder() and not is_made(node):
+                declared = self._declarations.get(node)
+                libraries = [each.node for each in self._links(declared)] if declared else []
+                programs = [] if hasattr(node.attributes, "automoc_wire") else node.get_executor().get_implicit_deps()
+                new = {*node.all_children(scan=False), *libraries, *programs} - seen
+                seen |= new
+                queue += new
         return seen
+
+    def give_up_on(self, nodes: list[Any], objects: set[Any]) -> bool:
+        """Stops waiting for those of `nodes` that are made from `objects`, as a source with build details often is."""
+        if objects.isdisjoint(self.upstream(nodes)):
+            return False
+        self.files.unread.update(node for node in nodes if not objects.isdisjoint(self.upstream([node])))
+        return True
 
     def _attempt(self, declared: Declaration, work: Callable[[], T]) -> T:
         """Every object of a target asks, so a wait or a failure is remembered."""
         if declared in self._failures:
             raise self._failures[declared]
         waiting = self._waiting.get(declared, [])
-        if not all(map(is_made, waiting)):
+        if not all(map(is_made, waiting)) and self.files.unread.isdisjoint(waiting):
             raise Waiting(waiting)
         try:
             return work()
         except Pending as pending:
             waiting = self._waiting[declared] = [self.files.origin(path) for path in pending.paths]
-            raise Waiting(waiting) from None
         except AutomocError as failure:
             self._failures[declared] = failure.at(*declared.script)
             raise self._failures[declared] from None
+        if self.give_up_on(waiting, {node for node in self.description(declared).objects if not is_shared(node)}):
+            return self._attempt(declared, work)
+        raise Waiting(waiting)
 
     def _links(self, declared: Declaration) -> list[Declaration]:
         if declared not in self._direct:

@@ -16,7 +16,7 @@ from automoc_core.diagnostics import AutomocError, error, render
 from automoc_core.files import Pending
 from automoc_core.plan import Compile, Extra, Job, Plan
 
-from ._describe import Declaration, home_of, other_depends
+from ._describe import Declaration, home_of, is_shared, other_depends
 from ._nodes import ExtraFile, become, become_job, set_depends, set_late_sources
 from ._planning import Planning, Waiting
 
@@ -62,7 +62,7 @@ class Wiring:
         planning = self._planning
         plan = planning.draft(declared)
         objects = planning.description(declared).objects
-        shared = [node for node in objects if len(getattr(node.attributes, "automoc_targets", ())) > 1]
+        shared = [node for node in objects if is_shared(node)]
         for node in shared:
             self.wire_shared_object(node)
         compiles = self._draft_compiles(declared)
@@ -104,7 +104,11 @@ class Wiring:
             except AutomocError as failure:
                 failures.append(failure)
         if not voters:
-            raise [*failures, *blocked][0]
+            if failures:
+                raise failures[0]
+            self._planning.give_up_on(blocked[0].nodes, {node})
+            self.wire_shared_object(node)
+            return
         wishes = [self._draft_compiles(declared).get(node) for declared in voters]
         agreed = set.intersection(*({fold.input for fold in each.folds} if each else set() for each in wishes))
         compile_, description = wishes[0], self._planning.description(voters[0])
