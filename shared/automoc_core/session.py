@@ -35,6 +35,7 @@ class _Entry:
         self.name, self.key = name, key
         self.record: Record | None = None
         self.planner: Planner | None = None
+        self.claims: dict[str, Claim] | None = None  # all that is kept of a released record
         self.checked = False
 
 
@@ -73,6 +74,12 @@ class Session:
         identities = [self.workspace.real(self.workspace.files.readable(path)) for path in unfolded]
         return self._planner(target, self._entry(target)).plan(self._owners(target, neighbours), identities)
 
+    def release(self, target: Target) -> None:
+        """For a host that will not ask for this plan again. Other targets still need the claims."""
+        entry = self._entry(target)
+        if entry.record:
+            entry.claims, entry.record = entry.record.claims, None
+
     def preview(self, target: Target) -> Plan:
         """The plan as far as it can be told before anything is built."""
         return self._planner(target, _Entry("", b""), blind=True).plan({})[0]
@@ -93,6 +100,8 @@ class Session:
         entry = self._entry(target, variant)
         if entry.record:
             return entry.record.claims
+        if entry.claims is not None:
+            return entry.claims
         planner = self._planner(target, entry, blind=variant == "blind")
         if variant == "blind":
             self._keep(entry, Record(planner.view.observed(), planner.claims, {}, Plan()))

@@ -3,10 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
+from types import SimpleNamespace
 from typing import Any
 
 from waflib import Errors, Logs, Options, Task, Utils
 
+from automoc_core.collector import collector_paused
 from automoc_core.diagnostics import AutomocError, render
 from automoc_core.files import Pending
 from automoc_core.plan import Extra, Job, Plan
@@ -17,6 +19,8 @@ from automoc_core.toolbox import Toolbox
 from ._describe import Description, describe, environ_of, script_place, used_generators
 from ._files import DatabaseStore, NodeFiles
 from ._tasks import automoc_job, fold_into
+
+_UP_TO_DATE = SimpleNamespace(hasrun=Task.SKIPPED)
 
 
 class Build:
@@ -132,7 +136,9 @@ class automoc_plan(Task.Task):  # type: ignore[misc]  # noqa: N801 - Waf's namin
             elif any(task.hasrun < Task.SKIPPED for task in self._waiting):
                 status = Task.CANCEL_ME
             else:
-                self._wire(build, build.plan(generator))
+                with collector_paused():
+                    self._wire(build, build.plan(generator))
+                build.session.release(build.description(generator).target)
         except Pending as pending:
             self._waiting = [build.files.producers[build.files.node(path)] for path in pending.paths]
             return self.runnable_status()
@@ -159,7 +165,10 @@ class automoc_plan(Task.Task):  # type: ignore[misc]  # noqa: N801 - Waf's namin
         for job in plan.jobs:
             if files.node(job.output) not in files.producers:  # targets may share a moc_predefs.h
                 task = self._job_task(build, toolbox, job)
-                if not _settled(task):
+                # Handing Waf late tasks costs a walk over all that it holds, so one that is up to date ends here.
+                if task.runnable_status() == Task.SKIP_ME:
+                    files.producers[task.outputs[0]] = _UP_TO_DATE
+                else:
                     late.append(task)
         signatures = [toolbox.common_signature(config).encode() for config in range(len(envs))]
         for task, unit in zip(compiles, target.units):
@@ -214,11 +223,3 @@ def _depend(task: Any, paths: tuple[str, ...], files: NodeFiles) -> None:
         producer = files.producers.get(node)
         if producer is not None and producer.hasrun < Task.SKIPPED:
             task.run_after.add(producer)
-
-
-def _settled(task: Any) -> bool:
-    """Skips a task that is up to date here and now: handing Waf late tasks costs a walk over all that it holds."""
-    if task.runnable_status() != Task.SKIP_ME:
-        return False
-    task.hasrun = Task.SKIPPED
-    return True

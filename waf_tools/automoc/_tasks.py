@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from waflib import Logs, Task, Utils
@@ -71,39 +72,34 @@ class automoc_job(Task.Task):  # type: ignore[misc]  # noqa: N801 - Waf's naming
 
 
 def fold_into(task: Any, toolbox: Toolbox, compile_: Compile) -> None:
-    """Swaps the source only in the command that runs, so the object's name, the log and the scanner keep the user's."""
+    """Swaps the source only in the command that runs: the object's name, the log and the scanner keep the user's."""
+    task.exec_command = partial(_compile_wrapper, task, toolbox, compile_)
 
-    def exec_command(command: Any, **kw: Any) -> int:
-        cwd = task.get_cwd()
-        source = task.inputs[0].path_from(cwd)
-        words = [
-            word.endswith(source) and word[: -len(source)] in ("", *Utils.to_list(task.env.CXX_SRC_F))
-            for word in command
-        ]
-        if not any(words):  # some extras pass absolute paths
-            source = task.inputs[0].abspath()
-            words = [word == source for word in command]
 
-        def spell(path: str) -> str:
-            return os.path.relpath(path, cwd.abspath())
-
-        try:
-            flags = toolbox.prepare_compile(compile_, source, spell)
-        except AutomocError as failure:
-            task.err_msg = failure.render(task.generator.bld.srcnode.abspath())
-            return 1
-        command, position = list(command), words.index(True)
-        if compile_.folds:
-            cache = task.generator.bld.cache_sig  # gccdeps hashed the old wrapper, and will record what is cached
-            cache.pop(cwd.ctx.root.search_node(compile_.wrapper), None)
-            command[position] = command[position][: -len(source)] + spell(compile_.wrapper)
-        ours = task.env.CPPPATH_ST % task.env.INCPATHS[0]
-        position = command.index(ours) if ours in command else position
-        command[position:position] = flags
-        status: int = type(task).exec_command(task, command, **kw)
-        return status
-
-    task.exec_command = exec_command
+def _compile_wrapper(task: Any, toolbox: Toolbox, compile_: Compile, command: list[str], **kw: Any) -> int:
+    bld, cwd, command = task.generator.bld, task.get_cwd(), list(command)
+    # Some extras pass absolute paths, and some compilers want an option joined to the source.
+    spellings = {
+        option + path: path
+        for path in (task.inputs[0].path_from(cwd), task.inputs[0].abspath())
+        for option in ("", *Utils.to_list(task.env.CXX_SRC_F))
+    }
+    position = max(index for index, word in enumerate(command) if word in spellings)
+    source, spell = spellings[command[position]], partial(os.path.relpath, start=cwd.abspath())
+    try:
+        flags = toolbox.prepare_compile(compile_, source, spell)
+    except AutomocError as failure:
+        task.err_msg = failure.render(bld.srcnode.abspath())
+        return 1
+    if compile_.folds:
+        # gccdeps has hashed the old wrapper, and would record that.
+        bld.cache_sig.pop(bld.root.search_node(compile_.wrapper), None)
+        command[position] = command[position].removesuffix(source) + spell(compile_.wrapper)
+    ours = task.env.CPPPATH_ST % task.env.INCPATHS[0]
+    position = command.index(ours) if ours in command else position
+    command[position:position] = flags
+    status: int = type(task).exec_command(task, command, **kw)
+    return status
 
 
 def explain_failure(task: Any, hints: Callable[[Callable[[], str]], str]) -> None:

@@ -12,6 +12,7 @@ import SCons.Node.Python
 import SCons.Warnings
 from SCons.Script.Main import GetOption
 
+from automoc_core.collector import collector_paused
 from automoc_core.diagnostics import AutomocError, error, render
 from automoc_core.files import Pending
 from automoc_core.plan import Compile, Extra, Job, Plan
@@ -42,7 +43,8 @@ class Wiring:
     def attempt(self, node: Any, declared: Declaration, work: Callable[[], None]) -> bool:
         """False if `node` has to wait. This is the edge at which our errors become SCons's."""
         try:
-            work()
+            with collector_paused():
+                work()
         except Waiting as waiting:
             node.add_prerequisite(waiting.nodes)
             return False
