@@ -47,7 +47,7 @@ def waf_with_extras():
     return [sys.executable, str(ROOT / "scripts/waf-from-waflib")]
 
 
-def qt_tool(name, major=6):
+def qt_tool(name, major=5):
     variable = {5: "host_bins", 6: "libexecdir"}[major]
     return Path(run([need("pkg-config"), f"--variable={variable}", f"Qt{major}Core"]).strip(), name)
 

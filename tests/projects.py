@@ -48,7 +48,7 @@ class Project:
     def __init__(self, root, host):
         self.root, self.host = root, host
         self.out = root / "build"
-        self.qt, self.modules, self.cxx = 6, ["Core"], "g++"
+        self.qt, self.modules, self.cxx = 5, ["Core"], "g++"  # Qt 5's headers compile twice as fast as Qt 6's
         self.generate = {}  # a file in the build tree, and the source file that it is copied from
         self.before = self.after = ""  # lines of the host's own around the targets
         self.setup = ""  # lines for the SConstruct, or for configure()

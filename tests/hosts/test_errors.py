@@ -51,7 +51,6 @@ def test_a_link_that_fails_over_a_class_that_nobody_owns(project):
     ids=["raw string", "stray quote", "utf-16"],
 )
 def test_moc_is_blinded(project, text, cause):
-    project.qt = 5
     project.write({"a.h": text, "a.cpp": ""}).declare(app("a.cpp"))
     fails(project, r"^a\.h:\d+: error: moc succeeded but did not see Q_OBJECT in A", cause)
 
@@ -82,15 +81,15 @@ def test_no_qt(project):
 
 
 def test_the_wrong_moc(project):
-    project.write(ALPHA).declare(app(automoc_executable=str(machine.qt_tool("moc", 5))))
-    fails(project, r"^alpha\.h:6: error: .* is from Qt 5\.\d+\.\d+, but the headers in .* are Qt 6")
+    project.write(ALPHA).declare(app(automoc_executable=str(machine.qt_tool("moc", 6))))
+    fails(project, r"^alpha\.h:6: error: .* is from Qt 6\.\d+\.\d+, but the headers in .* are Qt 5")
 
 
 def test_a_missing_module(project):
     project.modules = ["Nonesuch"]
     log = project.declare().call(*["configure"] * (project.host == "waf"), ok=False)
     assert "has no module 'Nonesuch'" in log
-    assert "qt6-nonesuch-dev" in log
+    assert "libqt5nonesuch5-dev" in log
 
 
 def test_old_output_among_the_sources_is_warned_of(project):

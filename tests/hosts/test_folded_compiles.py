@@ -17,6 +17,7 @@ def built_by(request, project):
 
 
 def test_file_name_macros_and_warnings(built_by):
+    built_by.qt = 6
     body = "enum Mode { None, ERROR };\nQ_ENUM(Mode)\n" + PING
     tail = (
         "#include <cstdio>\n#include <syslog.h>\n#define None 0L\n#define ERROR 0\n#define ping 1\n#define _id 2\n"
@@ -81,7 +82,7 @@ def test_either_way_of_an_if(project):
 def test_a_precompiled_header_is_used(project):
     project.write({**ALPHA, "pch.h": "#ifndef PCH\n#define PCH\n#include <QObject>\n#endif\n"})
     project.write({"alpha.cpp": "#include <pch.h>\n" + ALPHA["alpha.cpp"]})
-    qt = machine.run(["pkg-config", "--cflags", "Qt6Core"]).split()
+    qt = machine.run(["pkg-config", "--cflags", "Qt5Core"]).split()
     (project.root / "gch").mkdir()
     machine.run(["g++", "-std=gnu++17", "-fPIC", *qt, "-x", "c++-header", "pch.h", "-o", "gch/pch.h.gch"], project.root)
     log = project.declare(app(includes=["gch", "."], flags=["-H", "-Winvalid-pch", "-Werror"])).check(
@@ -99,7 +100,7 @@ def test_a_precompiled_header_given_by_flag(built_by):
             "alpha.h": header("Alpha", when("FROM_PCH", PING)),
         }
     )
-    qt = machine.run(["pkg-config", "--cflags", "Qt6Core"]).split()
+    qt = machine.run(["pkg-config", "--cflags", "Qt5Core"]).split()
     suffix = {"g++": "gch", "clang++": "pch"}[built_by.cxx]
     machine.run(
         [built_by.cxx, "-std=gnu++17", "-fPIC", *qt, "-x", "c++-header", "pch.h", "-o", f"pch.h.{suffix}"],

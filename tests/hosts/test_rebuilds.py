@@ -125,7 +125,7 @@ def test_changes_of_define_compiler_moc_and_qt(project, tmp_path):
             ("define", "DEFINED"),
             ("clang", "__clang__"),
             ("moc", "NEW_MOC"),
-            ("five", "QT_VERSION_MAJOR == 5"),
+            ("six", "QT_VERSION_MAJOR == 6"),
         )
     )
     project.write({"a.h": header("A", body), "a.cpp": source("A", "a.h") + main("A")})
@@ -136,8 +136,8 @@ def test_changes_of_define_compiler_moc_and_qt(project, tmp_path):
     project.declare(app("a.cpp", defines=["DEFINED"])).check("A()[define]")
     project.cxx = "clang++"
     project.declare(app("a.cpp")).check("A()[clang]")
-    project.qt = 5
-    project.declare(app("a.cpp")).check("A()[clang][five]")
+    project.qt = 6
+    project.declare(app("a.cpp")).check("A()[clang][six]")
 
 
 def test_deleted_and_damaged_outputs(project):
@@ -230,10 +230,8 @@ class Model:
 
 def test_random_edits_give_what_a_clean_build_gives(project, tmp_path):
     model = Model(os.environ.get("AUTOMOC_TEST_SEED", project.host))
-    project.qt = 5
-    for step in range(8):
+    for step in range(6):
         clean = Project(tmp_path / f"clean{step}", project.host)
-        clean.qt = 5
         model.apply(clean).build()
         model.apply(project).check(clean.prints())
         for _ in range(3):

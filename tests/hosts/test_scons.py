@@ -62,7 +62,7 @@ def test_flags_that_name_the_source_or_run_a_command(scons):
 def test_an_environment_without_the_tool_is_unaffected_and_may_link_our_objects(scons):
     scons.write({**ALPHA, **pair("B", "b")})
     lines = (
-        "plain = Environment(CCFLAGS='-fPIC'); plain.ParseConfig('pkg-config --cflags --libs Qt6Core')\n"
+        "plain = Environment(CCFLAGS='-fPIC'); plain.ParseConfig('pkg-config --cflags --libs Qt5Core')\n"
         "plain.StaticLibrary('b', ['b.cpp'])\nplain.Program('app', ['main.cpp', env.Object('alpha.cpp')])"
     )
     log = declare(scons, lines).check("Alpha(ping)")
@@ -115,7 +115,7 @@ def test_versioned_installed_and_header_only_libraries(scons):
         "env.SharedLibrary('one', ['one.cpp'], SHLIBVERSION='1.2.3')\n"
         "env.Install('lib', env.StaticLibrary('lone', ['lone.h']))\n"
         "env.Program('app', ['main.cpp', 'api/a.h', 'lone.h'], LIBS=['one', 'lone', '$LIBS_'], "
-        "LIBS_='Qt6Core', LIBPATH=['.', 'lib'])"
+        "LIBS_='Qt5Core', LIBPATH=['.', 'lib'])"
     )
     assert declare(scons, lines).check("A() Lone()").moced == ["a.h", "lone.h"]
 

@@ -61,7 +61,7 @@ def test_variants_install_and_uninstall(waf, tmp_path):
 
 
 def test_beside_wafs_own_qt5_tool(waf):
-    waf.qt, waf.env = 5, {"QT5_BIN": str(machine.qt_tool("moc", 5).parent)}
+    waf.env = {"QT5_BIN": str(machine.qt_tool("moc", 5).parent)}
     waf.setup = "conf.qt5_vars = ['Qt5Core']\nconf.load('qt5')"
     waf.after = (
         "bld.program(features='qt5', target='stock', source='main.cpp alpha.cpp', moc='alpha.h', use='QT5CORE')\n"
