@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable
+from collections.abc import Callable, Sequence
 
 from .diagnostics import Diagnostic
 from .plan import Verdict
@@ -14,11 +14,12 @@ _FROM_MOC = re.compile(
 _UNDEFINED = re.compile(r"(?i)undefined|unresolved|referenced from")
 
 
-def link_hints(verdicts: Iterable[Verdict], linker_output: str) -> list[Diagnostic]:
-    """`verdicts` are those of the target and of all that it links."""
-    lines = filter(_UNDEFINED.search, linker_output.splitlines())
+def link_hints(verdicts: Sequence[Verdict], linker_output: Callable[[], str]) -> list[Diagnostic]:
+    """`verdicts` are those of the target and of all that it links. `linker_output` links again: a last resort."""
+    if all(verdict.output for verdict in verdicts):
+        return []
+    lines = filter(_UNDEFINED.search, linker_output().splitlines())
     missing = {"::" + (match[1] or match[2]) for line in lines for match in _FROM_MOC.finditer(line)}
-    verdicts = list(verdicts)
     made = {name for verdict in verdicts if verdict.output for name, _ in verdict.classes}
     hints = {}
     for verdict in verdicts:

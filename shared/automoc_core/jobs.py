@@ -45,7 +45,7 @@ def make(job: Job, context: Context) -> str:
             outputs.remove(job.output)
             raise
     except OSError as reason:
-        raise error(f"cannot write this file: {reason.strerror}\nCheck its folder and the disk.", job.output) from None
+        raise outputs.unwritable(reason, job.output) from None
     return remarks
 
 

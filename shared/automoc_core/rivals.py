@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 from .plan import BY_RULE, SOME_MEMBER, Claim
+
+T = TypeVar("T")
 
 
 class Rival(NamedTuple):
@@ -13,6 +15,17 @@ class Rival(NamedTuple):
     key: str
     claims: Mapping[str, Claim]
     links_us: bool = False
+
+
+def all_linked(target: T, links: Callable[[T], Iterable[T]]) -> list[T]:
+    """What `target` links, directly or not, nearest first. `links` gives one target's direct links."""
+    found, seen = [target], {target}
+    for each in found:
+        for other in links(each):
+            if other not in seen:
+                seen.add(other)
+                found.append(other)
+    return found[1:]
 
 
 def yielded(us: Rival, linked: Iterable[Rival], others: Callable[[], Iterable[Rival]]) -> dict[str, str]:

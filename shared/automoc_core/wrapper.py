@@ -10,7 +10,6 @@ from functools import cache
 from . import outputs
 from .blanking import Text
 from .declarations import decode
-from .diagnostics import error
 from .files import read_file
 from .flags import Flags
 from .includes import IncludeGraph
@@ -70,7 +69,7 @@ def write_wrapper(
     try:
         outputs.write(wrapper, MARK + os.fsencode(text))
     except OSError as reason:
-        raise error(f"cannot write this file: {reason.strerror}\nCheck its folder and the disk.", wrapper) from None
+        raise outputs.unwritable(reason, wrapper) from None
     return back
 
 

@@ -12,6 +12,7 @@ from automoc_core.collector import collector_paused
 from automoc_core.diagnostics import AutomocError, render
 from automoc_core.files import Pending
 from automoc_core.plan import Extra, Job, Plan
+from automoc_core.rivals import all_linked
 from automoc_core.session import Neighbours, Session
 from automoc_core.target import Target
 from automoc_core.toolbox import Toolbox
@@ -71,17 +72,15 @@ class Build:
             if each in self._descriptions
             for verdict in self.session.verdicts(self.description(each).target, self._neighbours(each))[1]
         ]
-        return "" if all(each.output for each in verdicts) else render(link_hints(verdicts, linker_output()), self.top)
+        return render(link_hints(verdicts, linker_output), self.top)
 
     def _linked(self, generator: Any) -> list[Any]:
-        found, seen = [generator], {generator}
-        for each in found:
-            if each not in self._used:
-                self._used[each] = list(dict.fromkeys(used_generators(each)))
-            new = [other for other in self._used[each] if other not in seen]
-            seen.update(new)
-            found += new
-        return found[1:]
+        return all_linked(generator, self._links)
+
+    def _links(self, generator: Any) -> list[Any]:
+        if generator not in self._used:
+            self._used[generator] = list(used_generators(generator))
+        return self._used[generator]
 
     def _neighbours(self, generator: Any) -> Neighbours:
         linked = self._linked(generator)

@@ -8,7 +8,8 @@ import sys
 import time
 from collections.abc import Sequence
 
-from ..diagnostics import AutomocError, error, render
+from ..diagnostics import AutomocError, render
+from ..outputs import unwritable
 from ..plan import Job
 from .generation import Generation
 from .request import Request
@@ -31,8 +32,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
         try:
             _run(os.path.abspath(outfile), os.path.abspath(build_dir), moc, arguments[5:6] == ["--touch"])
         except OSError as reason:
-            message = f"cannot write this file: {reason.strerror}\nCheck its folder and the disk."
-            raise error(message, reason.filename or outfile) from None
+            raise unwritable(reason, reason.filename or outfile) from None
     except AutomocError as failure:
         print(failure, file=sys.stderr)
         return 1

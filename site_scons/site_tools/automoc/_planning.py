@@ -8,6 +8,7 @@ from typing import Any, TypeVar
 from automoc_core.diagnostics import AutomocError
 from automoc_core.files import Pending, Store
 from automoc_core.plan import Plan, Verdict
+from automoc_core.rivals import all_linked
 from automoc_core.session import Neighbours, Session
 from automoc_core.target import Target
 from automoc_core.toolbox import Toolbox
@@ -73,13 +74,7 @@ class Planning:
 
     def linked(self, declared: Declaration) -> list[Declaration]:
         if declared not in self._linked:
-            found = [declared]
-            seen = {declared}
-            for each in found:
-                new = [other for other in self._links(each) if other not in seen]
-                seen.update(new)
-                found += new
-            self._linked[declared] = found[1:]
+            self._linked[declared] = all_linked(declared, self._links)
         return self._linked[declared]
 
     def upstream(self, nodes: list[Any]) -> set[Any]:

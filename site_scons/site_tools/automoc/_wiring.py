@@ -151,7 +151,7 @@ class Wiring:
 
         targets = [each for each in (declared, *self._planning.linked(declared)) if each in self.plans]
         verdicts = [verdict for each in targets for verdict in self._planning.verdicts(each)[1]]
-        hints = link_hints(verdicts, linker_output()) if not all(each.output for each in verdicts) else []
+        hints = link_hints(verdicts, linker_output)
         return "\n" + render(hints, self._top) if hints else ""
 
     def retire(self) -> None:
