@@ -166,10 +166,7 @@ class Assembly:
     def _brought_in(self, needs: _Needs, known: Iterable[str]) -> set[str]:
         """The headers that the compile reads only because of our moc output. No host scanner sees those."""
         graph = self._survey.graphs[needs.config]
-        starts = list(needs.inputs)
-        for path in needs.inputs:
-            includes = self._view.facts(path).moc_only_includes
-            starts += filter(None, (graph.resolve(path, each._replace(quoted=False)) for each in includes))
+        starts = [*needs.inputs, *(each for path in needs.inputs for each in graph.moc_only(path))]
         reach = self._survey.follow(needs.config, [path for path in starts if path not in known])
         self._add_forms(needs, reach, None)
         return {path for path in reach.files if path not in known}

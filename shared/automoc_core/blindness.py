@@ -14,9 +14,14 @@ _SINCE = {"Q_NAMESPACE": (5, 8), "Q_NAMESPACE_EXPORT": (5, 14), "Q_GADGET_EXPORT
 _META_OBJECT = re.compile(rb"const QMetaObject ([^\s=]+)::staticMetaObject\b")
 
 
+def classes_in(output: bytes) -> list[str]:
+    """The last names of the classes that moc has made code for."""
+    return [name.decode("utf-8", "surrogateescape").rpartition(":")[2] for name in _META_OBJECT.findall(output)]
+
+
 def check_output(path: str, facts: Facts, output: bytes, version: Version) -> None:
     expected = [each for each in facts.classes if each.branch == ALWAYS and each.macro in QT_MACROS and each.name]
-    made = [name.decode("utf-8", "surrogateescape").rpartition(":")[2] for name in _META_OBJECT.findall(output)]
+    made = classes_in(output)
     # Counting first forgives a class whose name is a macro.
     if len(made) >= len({each.name for each in expected}):
         return

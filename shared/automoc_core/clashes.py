@@ -7,7 +7,7 @@ from collections.abc import Collection, Iterable
 
 from .blanking import Text
 from .declarations import decode
-from .facts import ANONYMOUS
+from .facts import ANONYMOUS, Facts
 from .ownership import enclosing, joined
 from .view import View
 
@@ -17,6 +17,7 @@ _SEEN_BY_MOC = re.compile(
     rb"|\bQ_(?:PROPERTY|INVOKABLE|SIGNAL|SLOT|SCRIPTABLE|INTERFACES|PRIVATE_\w+)\b[^;]*"
     rb"|\b(?:class|struct)\b[^;{:]{0,500}:[^;{]{0,500}"
 )
+_MAY_HOLD_UNDEFINED = re.compile(r"[!<]|== ?0")
 _QT_CLASS = re.compile(r"Q[A-Z][a-z]")
 # The names in Qt:: that a project is likely to have too.
 _IN_QT_NAMESPACE = frozenset(
@@ -24,37 +25,61 @@ _IN_QT_NAMESPACE = frozenset(
     "SplashScreen SubWindow TimeSpec Tool ToolTip Widget Window".split()
 )
 
+Names = set[tuple[str, str]]  # namespace and name
 
-def clashing_name(view: View, header: str, header_files: Collection[str], source_files: Iterable[str]) -> str | None:
-    """A type that the header names, and that the source's using-directives or own types make ambiguous or hide."""
-    added = [view.facts(path) for path in source_files if path not in header_files]
+
+def hiding_macro(header: Facts, added: Iterable[Facts]) -> str | None:
+    """A macro of the source that may turn off a branch in the header. moc lacks the macro, and takes that branch."""
+    with_alternative = {branch.previous for branch in header.branches}
+    tests = [
+        branch.test
+        for index, branch in enumerate(header.branches)
+        if index in with_alternative or _MAY_HOLD_UNDEFINED.search(branch.test)
+    ]
+    tested = set(re.findall(r"\w+", " ".join(tests)))
+    return min((name for facts in added for name in facts.defines if name in tested), default=None) if tests else None
+
+
+def clashing_name(view: View, header: str, own: Collection[Facts], added: Collection[Facts]) -> str | None:
+    """A type or namespace that the header names, and that the source makes ambiguous or hides.
+
+    `own` is what the header reaches, and `added` what only the source does.
+    """
     classes = view.facts(header).classes
     around = {scope for each in classes for scope in enclosing(each.name.rpartition("::")[0])}
     usings = {using for facts in added for using in facts.usings}
     opened = {joined(scope, name) for scope in around for name in (*usings, ANONYMOUS)} - around
-    new = {(scope, name) for facts in added for scope, name in facts.types if scope in opened or scope in around}
-    if not new and not usings:
-        return None
-    own = [view.facts(path) for path in header_files]
     own_usings = {using for facts in own for using in facts.usings}
     visible = around | {joined(scope, using) for scope in around for using in own_usings}
+    (own_types, own_values), (added_types, added_values) = _declared(own), _declared(added)
+    own_spaces, added_spaces = _namespaces(own_types, own_values), _namespaces(added_types, added_values)
     before: dict[str, set[str]] = {}
-    for scope, name in (pair for facts in own for pair in facts.types):
+    for scope, name in own_types | own_spaces:
         if scope in visible:
             before.setdefault(name, set()).add(scope)
-        elif scope in opened:
-            new.add((scope, name))
+    new = [pair for pair in added_types | added_values | added_spaces if pair[0] in visible or pair[0] in opened]
+    new += (pair for pair in own_types | own_values | own_spaces if pair[0] in opened and pair[0] not in visible)
     suspects = {name for scope, name in new if _clashes(name, scope, before.get(name, set()), around)}
-    known = {part for facts in (*added, *own) for scope, _ in facts.types for part in scope.split("::")}
+    suspects.update(name for _, name in added_values & own_types)  # a function or variable hides a class beside it
+    known = {name for _, name in own_spaces | added_spaces}
     names = {each.name.partition("::")[0] for each in classes}
     for using in usings - own_usings:
         if using.rpartition(":")[2] not in known:
-            suspects |= {name for name, scopes in before.items() if scopes == {""} and _may_hold(using, name)} - names
+            suspects |= {name for _, name in own_types if before.get(name) == {""} and _may_hold(using, name)} - names
     if not suspects:
         return None
     text = b" ".join(_SEEN_BY_MOC.findall(Text(view.read(header)).code))
     used = set(map(decode, re.findall(rb"(?<![\w:])\w+", text))) | names
     return min(suspects & used, default=None)
+
+
+def _declared(files: Collection[Facts]) -> tuple[Names, Names]:
+    return {pair for facts in files for pair in facts.types}, {pair for facts in files for pair in facts.values}
+
+
+def _namespaces(types: Names, values: Names) -> Names:
+    scopes = {each for scope in {scope for scope, _ in types | values} for each in enclosing(scope) if each}
+    return {scope.rpartition("::")[::2] for scope in scopes}
 
 
 def _clashes(name: str, scope: str, before: set[str], around: set[str]) -> bool:

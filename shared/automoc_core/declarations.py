@@ -1,4 +1,4 @@
-"""Follows the scopes of blanked code: the class of each Qt macro, members defined, types declared."""
+"""Follows the scopes of blanked code: the class of each Qt macro, members defined, names declared."""
 
 from __future__ import annotations
 
@@ -18,6 +18,9 @@ _TYPE_GOES_ON = re.compile(rb" ?[>,(\]]")
 _GROUP = re.compile(rb"\([^()]*\)|<[^<>()]*>|\[[^\[\]]*\]")
 _CLASS = re.compile(rb"\b(?:class|struct|union|enum)\b((?:[^:]|::)*)")
 _NAME = re.compile(rb"%b(?:\s?::\s?%b)*" % (_WORD, _WORD))
+_VALUE = re.compile(rb"[\w>][ *&]+(\w+) ?(?:[(=\[]|$)")
+_PLAIN_ENUM = re.compile(rb"\benum\b(?! class\b| struct\b)[^(]*$")
+_ENUMERATOR = re.compile(rb"[{,]\s*(\w+)")
 _USING = re.compile(rb"\busing (namespace\b)?([^=]*)")
 _NAMESPACE = re.compile(rb"(\binline )?\bnamespace\b([^=]*)")
 _FIRST_ARGUMENT = re.compile(rb"\s*\(\s*(%b)" % _WORD)
@@ -48,7 +51,7 @@ def decode(name: bytes) -> str:
 class Declarations:
     """Is fed the live code between directives, in order."""
 
-    __slots__ = ("_head", "_macros", "_scope", "_skipping", "_text", "classes", "members", "types", "usings")
+    __slots__ = ("_head", "_macros", "_scope", "_skipping", "_text", "classes", "members", "types", "usings", "values")
 
     def __init__(self, text: Text, macros: list[tuple[int, bytes]]) -> None:
         self._text = text
@@ -59,6 +62,7 @@ class Declarations:
         self.classes: list[QtClass] = []
         self.members: list[Member] = []
         self.types: list[tuple[str, str]] = []
+        self.values: list[tuple[str, str]] = []
         self.usings: list[str] = []
 
     def save(self) -> State:
@@ -104,7 +108,7 @@ class Declarations:
             position = stop + 1
             if code[stop] == _CLOSE:
                 self._scope = scope.parent or _GLOBAL
-            elif not (declares and self._open(head)):
+            elif not (declares and self._open(head, stop)):
                 if macros:
                     self._scope = _Scope(scope, scope.name, "block")
                 else:
@@ -131,13 +135,17 @@ class Declarations:
             return False
         plain = _KEYWORDS.isdisjoint(words)
         if plain and b"::" not in statement:
+            self._value(b" ".join(words)[:_LONGEST_HEAD])
             return b"class" in statement or b"extern" in statement
         if len(words) == 2 and words[0] in _TYPE_KEYWORDS and words[1].isalnum() and not unfinished:
             self.types.append((self._scope.name, decode(words[1])))
             return False
         statement = b" ".join(words)[:_LONGEST_HEAD]
         if plain:
-            return not self._member(statement, branch, data=True) and b"class" in statement
+            if self._member(statement, branch, data=True):
+                return False
+            self._value(statement)
+            return b"class" in statement
         if b"using" in words:
             self._using(statement)
         elif b"typedef" in words:
@@ -146,7 +154,13 @@ class Declarations:
             return False
         elif not unfinished and (name := _class_name(statement)):
             self._declare(name)
+        elif words[0] == b"extern" and _KEYWORDS.isdisjoint(words[1:]):
+            self._value(statement)
         return True
+
+    def _value(self, statement: bytes) -> None:
+        if match := _VALUE.search(statement):
+            self.values.append((self._scope.name, match[1].decode()))
 
     def _member(self, statement: bytes, branch: int, data: bool) -> bool:
         if statement.startswith((b",", b"template")) or (statement.startswith(b":") and statement[1:2] != b":"):
@@ -164,7 +178,8 @@ class Declarations:
                 return self._add_member(statement[: match.start()], operator or name, parens, branch)
             if not parens:
                 return False
-            position = parens.end()
+            # In void (*A::f())(int), the name is inside.
+            position = match.end() if parens[0].startswith((b"(*", b"(&", b"( *")) else parens.end()
         return False
 
     def _add_member(self, before: bytes, name: bytes, parens: re.Match[bytes] | None, branch: int) -> bool:
@@ -195,7 +210,7 @@ class Declarations:
         outer, _, last = decode(name.replace(b" ", b"")).rpartition("::")
         self.types.append((_within(self._scope.name, outer), last))
 
-    def _open(self, head: bytes) -> bool:
+    def _open(self, head: bytes, brace: int) -> bool:
         """Enters the scope that `head` names, unless nothing in it can matter."""
         scope = self._scope
         head = b" ".join(head.split())[-_LONGEST_HEAD:]
@@ -208,6 +223,10 @@ class Declarations:
             if head.endswith((b'extern "', b'extern"')):
                 self._scope = _Scope(scope, scope.name, "namespace")
                 return True
+            if b"enum" in head and _PLAIN_ENUM.search(head):
+                code = self._text.code
+                enumerators = _ENUMERATOR.findall(code, brace, code.find(b"}", brace))
+                self.values += ((scope.name, each.decode()) for each in enumerators)
         found = _class_name(head)
         if found and scope.kind == "namespace":
             self._declare(found)

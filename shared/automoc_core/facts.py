@@ -52,6 +52,7 @@ class Facts(NamedTuple):
     includes: tuple[Include, ...] = ()
     members: tuple[Member, ...] = ()
     types: tuple[tuple[str, str], ...] = ()  # (namespace, name) of each type declared
+    values: tuple[tuple[str, str], ...] = ()  # the same for functions, variables and enumerators
     usings: tuple[str, ...] = ()  # namespaces opened by using-directives
     defines: tuple[str, ...] = ()
     branches: tuple[Branch, ...] = ()
@@ -60,6 +61,10 @@ class Facts(NamedTuple):
     guarded: bool = False
     leads_with_include: bool = False  # only then can a precompiled header apply
     needs_private: bool = False  # Q_PRIVATE_SLOT or Q_PRIVATE_PROPERTY
+    lasting_pragma: str = ""
+
+    def class_lines(self) -> tuple[tuple[str, int], ...]:
+        return tuple((each.name or each.macro, each.line) for each in self.classes)
 
     def condition(self, branch: int) -> str:
         """The preprocessor expression under which `branch` is compiled; empty for ALWAYS."""

@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 from typing import NamedTuple
 
-from .clashes import clashing_name
+from .clashes import clashing_name, hiding_macro
 from .names import PLAIN_SOURCE_SUFFIXES
 from .ownership import Ownership
 from .survey import Survey
@@ -97,5 +97,11 @@ class Folding:
             first = survey.graph(index).edges(self._target.units[index].source)[0][:1]
             if not all(view.facts(path).guarded for path in first):
                 return f"the precompiled header of {source} has no include guard"
-        name = clashing_name(view, header, survey.graph(index).reach([header]), survey.reaches[index].files)
+        own = survey.graph(index).reach([header, *survey.graph(index).forced])
+        added = [view.facts(path) for path in survey.reaches[index].files if path not in own]
+        if pragma := next((each.lasting_pragma for each in added if each.lasting_pragma), ""):
+            return f"{source} leaves #pragma {pragma} in force"
+        if macro := hiding_macro(facts, added):
+            return f"{source} defines {macro}, which may hide from the compiler what moc sees"
+        name = clashing_name(view, header, [view.facts(path) for path in own], added)
         return f"{source} makes the name {name} ambiguous" if name else ""

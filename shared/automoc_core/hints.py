@@ -3,37 +3,62 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Collection, Sequence
 
+from .blanking import Text
+from .blindness import classes_in
+from .declarations import decode
 from .diagnostics import Diagnostic
-from .plan import Verdict
+from .jobs import read_output
+from .plan import DISGUISED, Verdict
 
-_FROM_MOC = re.compile(
-    r"(?:vtable|typeinfo) for ([\w:]+)|([\w:]+)::(?:staticMetaObject|metaObject|qt_metacall|qt_metacast)\b"
-)
+_SYMBOL = re.compile(r"(?:vtable|typeinfo) for ([\w:]+)|([\w:]+)::(\w+)")
+_FROM_MOC = frozenset(("", "staticMetaObject", "metaObject", "qt_metacall", "qt_metacast"))
 _UNDEFINED = re.compile(r"(?i)undefined|unresolved|referenced from")
+_SIGNALS = re.compile(rb"\b(?:signals|Q_SIGNALS)\s*:(?s:.*?)(?=\b(?:public|protected|private)\b|\Z)|\bQ_SIGNAL\b[^;]*")
+_UNSEEN = (
+    "moc did not see the class {name}\n"
+    "moc decides each #if without the system's headers, the includer's macros and, in most versions, __has_include.\n"
+    "Define the macro for the whole target, or add `|| defined(Q_MOC_RUN)` to the #if around the class."
+)
 
 
 def link_hints(verdicts: Sequence[Verdict], linker_output: Callable[[], str]) -> list[Diagnostic]:
     """`verdicts` are those of the target and of all that it links. `linker_output` links again: a last resort."""
-    if all(verdict.output for verdict in verdicts):
+    made = {name for verdict in verdicts for name in _made(verdict)}
+    suspects = {name: (each, line) for each in verdicts for name, line in each.classes if name not in made}
+    if not suspects:
         return []
-    lines = filter(_UNDEFINED.search, linker_output().splitlines())
-    missing = {"::" + (match[1] or match[2]) for line in lines for match in _FROM_MOC.finditer(line)}
-    made = {name for verdict in verdicts if verdict.output for name, _ in verdict.classes}
-    hints = {}
-    for verdict in verdicts:
-        for name, line in verdict.classes:
-            if name not in made and any(symbol.endswith("::" + name) for symbol in missing):
-                hints[name] = Diagnostic(
-                    verdict.path,
-                    line,
-                    f"the link failed because no target runs moc for the class {name}: {verdict.rule}\n{_fix(verdict)}",
-                )
-    return list(hints.values())
+    missing: dict[str, set[str]] = {}  # members, by class; '' is the vtable
+    for text in filter(_UNDEFINED.search, linker_output().splitlines()):
+        for whole, owner, member in _SYMBOL.findall(text):
+            missing.setdefault("::" + (whole or owner), set()).add(member)
+    hints = []
+    for name, (verdict, line) in suspects.items():
+        members = {member for owner in missing if owner.endswith("::" + name) for member in missing[owner]}
+        if members & _FROM_MOC or (members and members & _signals(verdict.path)):
+            hints.append(Diagnostic(verdict.path, line, f"the link failed because {_cause_and_fix(verdict, name)}"))
+    return hints
 
 
-def _fix(verdict: Verdict) -> str:
-    if "SKIP" in verdict.rule or "is off" in verdict.rule:
-        return "Change that setting, or add the file's moc output to the target yourself."
-    return "List this header among the sources of the target that should hold the class, or link the library that does."
+def _made(verdict: Verdict) -> Collection[str]:
+    names = [name for name, _ in verdict.classes] if verdict.output else []
+    output = read_output(verdict.output) if names else None
+    return names if output is None else [name for name in names if name.rpartition(":")[2] in classes_in(output)]
+
+
+def _signals(path: str) -> set[str]:
+    sections = _SIGNALS.findall(Text(read_output(path) or b"").code)
+    return set(map(decode, re.findall(rb"\b(\w+)\s*\(", b" ".join(sections))))
+
+
+def _cause_and_fix(verdict: Verdict, name: str) -> str:
+    if verdict.output:
+        return _UNSEEN.format(name=name)
+    if verdict.rule.endswith(DISGUISED):
+        fix = "Add it there."
+    elif "SKIP" in verdict.rule or "is off" in verdict.rule:
+        fix = "Change that setting, or add the file's moc output to the target yourself."
+    else:
+        fix = "List this header in the target that should hold the class, or link the library that does."
+    return f"no target runs moc for the class {name}: {verdict.rule}\n{fix}"

@@ -52,6 +52,11 @@ class IncludeGraph:
             edges = self._edges[path] = tuple(every), tuple(sure), tuple(wanted)
         return edges
 
+    def moc_only(self, path: str) -> list[str]:
+        """The files that the moc output of `path` includes because of Q_MOC_INCLUDE."""
+        found = (self.resolve(path, each._replace(quoted=False)) for each in self._view.facts(path).moc_only_includes)
+        return list(filter(None, found))
+
     def reach(self, starts: Iterable[str], surely: bool = False) -> dict[str, None]:
         """`starts` and all that they include, nearest first."""
         level = list(starts)

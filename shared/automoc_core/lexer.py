@@ -8,6 +8,7 @@ from functools import cache
 from .blanking import Text
 from .declarations import Declarations, State, decode
 from .facts import ALWAYS, QT_MACROS, Branch, Facts, Include
+from .pragmas import lasting_pragma
 from .settings import Dialect
 
 _DIRECTIVE = re.compile(rb"#[ \t]*(\w*)[ \t]*([^\n]*)\s*")
@@ -43,6 +44,7 @@ def lex(data: bytes, dialect: Dialect = Dialect()) -> Facts:  # noqa: B008 - imm
         tuple(directives.includes),
         tuple(declarations.members),
         tuple(declarations.types),
+        tuple(declarations.values),
         tuple(declarations.usings),
         tuple(directives.defines),
         tuple(directives.branches),
@@ -51,6 +53,7 @@ def lex(data: bytes, dialect: Dialect = Dialect()) -> Facts:  # noqa: B008 - imm
         directives.guarded,
         directives.leads_with_include,
         has_class and _PRIVATE.search(code) is not None,
+        lasting_pragma(directives.pragmas) if directives.pragmas else "",
     )
 
 
@@ -77,6 +80,7 @@ class _Directives:
         self.includes: list[Include] = []
         self.defines: list[str] = []
         self.branches: list[Branch] = []
+        self.pragmas: list[bytes] = []
         self.guarded = self.leads_with_include = False
         self._once = self._has_guard = self._code_outside_guard = False
 
@@ -126,8 +130,10 @@ class _Directives:
                 group.after_first = self._declarations.save()
             self._declarations.restore(group.before)
             self._enter(group, _ALTERNATIVES[word].format(self._test(match)))
-        elif word == b"pragma" and match[2].strip() == b"once" and self._branch == ALWAYS:
-            self._once = True
+        elif word == b"pragma" and match[2].strip() == b"once":
+            self._once |= self._branch == ALWAYS
+        elif word == b"pragma" and self._branch != _DEAD:
+            self.pragmas.append(match[2])
 
     def _test(self, match: re.Match[bytes]) -> str:
         """The expression of a directive, without its comments."""

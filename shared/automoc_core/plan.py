@@ -44,6 +44,9 @@ class Extra(NamedTuple):
     depends: tuple[str, ...]
 
 
+DISGUISED = "stands for a Qt macro, but is not in AUTOMOC_MACRO_NAMES"
+
+
 class Verdict(NamedTuple):
     """What became of a file with a Qt macro, and why."""
 

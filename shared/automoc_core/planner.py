@@ -6,6 +6,7 @@ from collections.abc import Collection, Mapping, Sequence
 
 from .assembly import Assembly
 from .diagnostics import AutomocError
+from .disguises import disguised_classes
 from .folding import Folding
 from .names import stem
 from .ownership import Ownership
@@ -53,6 +54,9 @@ class Planner:
         if any(each.severity == "error" for each in survey.diagnostics):
             raise AutomocError(*survey.diagnostics)
         return plan._replace(warnings=tuple(survey.diagnostics)), [*self._verdicts, *self._left_alone()]
+
+    def disguised(self) -> list[Verdict]:
+        return list(disguised_classes(self._survey))
 
     def _decide(self, identity: str, owners: Mapping[str, str]) -> tuple[Pick | None, str]:
         """The reason to run moc on a file even if nobody includes the output; or why there is none."""
@@ -146,7 +150,7 @@ class Planner:
     def _note(
         self, path: str, rule: str, output: str = "", how: str = "", unit: int | None = None, why: str = ""
     ) -> None:
-        classes = tuple((each.name or each.macro, each.line) for each in self.view.facts(path).classes)
+        classes = self.view.facts(path).class_lines()
         into = "" if unit is None else self._target.units[unit].source
         self._verdicts.append(Verdict(path, classes, rule, output, how, into, why))
 
@@ -155,9 +159,9 @@ class Planner:
         return [
             Verdict(
                 unit.source,
-                tuple((each.name or each.macro, each.line) for each in classes),
+                classes,
                 "it is in AUTOMOC_SKIP or AUTOGEN_SKIP" if self._survey.skipped(unit.source) else "AUTOMOC is off",
             )
             for index, unit in enumerate(self._target.units)
-            if (classes := self.view.facts(unit.source).classes) and not self._survey.mocs(index)
+            if (classes := self.view.facts(unit.source).class_lines()) and not self._survey.mocs(index)
         ]

@@ -57,7 +57,7 @@ class Session:
     def plan(self, target: Target, neighbours: Neighbours, unfolded: Collection[str] = ()) -> Plan:
         """`unfolded` names moc inputs that must stay out of the objects that the target shares."""
         owners = self._owners(target, neighbours)
-        identities = sorted(self.workspace.real(self.workspace.files.readable(path)) for path in unfolded)
+        identities = self._identities(unfolded)
         entry = self._entry(target, "shared" if identities else "", identities)
         if entry.record is None or entry.record.owners != owners:
             planner = self._planner(target, entry)
@@ -71,8 +71,9 @@ class Session:
     def verdicts(
         self, target: Target, neighbours: Neighbours, unfolded: Collection[str] = ()
     ) -> tuple[Plan, list[Verdict]]:
-        identities = [self.workspace.real(self.workspace.files.readable(path)) for path in unfolded]
-        return self._planner(target, self._entry(target)).plan(self._owners(target, neighbours), identities)
+        planner = self._planner(target, self._entry(target))
+        plan, verdicts = planner.plan(self._owners(target, neighbours), self._identities(unfolded))
+        return plan, verdicts + planner.disguised()
 
     def release(self, target: Target) -> None:
         """For a host that will not ask for this plan again. Other targets still need the claims."""
@@ -83,6 +84,9 @@ class Session:
     def preview(self, target: Target) -> Plan:
         """The plan as far as it can be told before anything is built."""
         return self._planner(target, _Entry("", b""), blind=True).plan({})[0]
+
+    def _identities(self, paths: Collection[str]) -> list[str]:
+        return sorted(self.workspace.real(self.workspace.files.readable(path)) for path in paths)
 
     def _owners(self, target: Target, neighbours: Neighbours) -> dict[str, str]:
         us = Rival(target.name, target.key, self._claims(target))

@@ -126,6 +126,8 @@ class Survey:
                 parts.append(path)
             elif view.facts(path).classes:
                 self.reachers.setdefault(view.identity(path), {}).setdefault(index, path)
+            elif path.endswith(".inc") and any(path in self.graph(index).edges(part)[0] for part in parts):
+                parts.append(path)
         self.reaches.append(reach)
         self.parts.append(parts)
         for path in reach.files if self.target.configs[unit.config].settings.autouic else ():

@@ -3,19 +3,16 @@
 from __future__ import annotations
 
 import os
-import re
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from functools import cache
 
 from . import outputs
-from .blanking import Text
-from .declarations import decode
-from .files import read_file
 from .flags import Flags
 from .includes import IncludeGraph
+from .macros import LeftBehind, left_behind
 from .names import SOURCE_SUFFIXES
 from .outputs import MARK, include_name
-from .plan import Compile, Fold
+from .plan import Compile
 from .process import run
 from .view import View
 
@@ -31,23 +28,6 @@ _AFTER_SOURCE = """#if defined(__GNUC__)
 #pragma GCC diagnostic ignored "-Wshadow"
 #endif
 """
-# Qt's own headers use these too, and moc output includes some that the source may not have.
-_X11_MACROS = frozenset(
-    "Above Always Below Bool Complex Convex CursorShape Expose False FocusIn FocusOut FontChange GrayScale "
-    "KeyPress KeyRelease None Status Success True Unsorted".split()
-)
-_X11_HEADER = re.compile(r"X11/|GL/glx|EGL/")
-_KNOWN_HEADER = re.compile(
-    r"(Qt\w*/.*|Q\w+|q\w+\.h|[a-z_]+|std\w+\.h|(assert|ctype|inttypes|limits|string|time)\.h|.*ui_.*)"
-)
-_NEVER_UNDONE = re.compile(
-    r"_[A-Z_].*|Q[A-Z_t].*|q[A-Zt_].*|NULL|offsetof|assert|defined|bool|true|false|(and|or|xor|not)(_eq)?|bit(and|or)|compl"
-)
-_KEYWORDS = frozenset(
-    "auto break case char class const default define double else endif enum float if include int long namespace "
-    "nullptr return short signed sizeof static struct switch unsigned using void".split()
-)
-_IDENTIFIER = re.compile(rb"\b[A-Za-z_]\w*")
 
 
 def write_wrapper(
@@ -62,15 +42,28 @@ def write_wrapper(
     text += _BEFORE_SOURCE + (f'#include "{name}"\n' if '"' not in name else f"#include <{source}>\n") + _AFTER_SOURCE
     reached = graph.reach([source])
     for fold in compile_.folds:
-        text += f"#if {fold.condition}\n" if fold.condition else ""
+        lines = f"#include {include_name(fold.output, wrapper)}\n"
         if not fold.input.endswith(SOURCE_SUFFIXES):
-            text += "".join(f"#undef {macro}\n" for macro in sorted(_left_behind(fold, reached, view, graph, flags)))
-        text += f"#include {include_name(fold.output, wrapper)}\n" + ("#endif\n" if fold.condition else "")
+            lines = _without(left_behind(fold, reached, view, graph, flags), lines, fold != compile_.folds[-1])
+        text += f"#if {fold.condition}\n{lines}#endif\n" if fold.condition else lines
     try:
         outputs.write(wrapper, MARK + os.fsencode(text))
     except OSError as reason:
         raise outputs.unwritable(reason, wrapper) from None
     return back
+
+
+def _without(macros: LeftBehind, lines: str, restore: bool) -> str:
+    """With `restore`, the macros come back for the next output, whose header may need them."""
+
+    def each(template: str, names: Iterable[str]) -> str:
+        return "".join(template.format(name) + "\n" for name in sorted(names))
+
+    saved = macros.anywhere | macros.except_on_windows if restore else ()
+    text = each('#pragma push_macro("{}")', saved) + each("#undef {}", macros.anywhere)
+    if macros.except_on_windows:
+        text += f"#ifndef _WIN32\n{each('#undef {}', macros.except_on_windows)}#endif\n"
+    return text + lines + each('#pragma pop_macro("{}")', saved)
 
 
 def prefix_map_flags(flags: Flags, prefix: str, environ: Mapping[str, str]) -> list[str]:
@@ -92,23 +85,3 @@ def _has_prefix_map(compiler: tuple[str, ...], path: str) -> bool:
     """GCC has it from 8, Clang from 10."""
     result = run([*compiler, "-ffile-prefix-map=a=b", "-E", "-x", "c++", os.devnull], {**os.environ, "PATH": path})
     return not (result.status and b"-ffile-prefix-map" in result.err)
-
-
-def _left_behind(fold: Fold, reached: Mapping[str, None], view: View, graph: IncludeGraph, flags: Flags) -> set[str]:
-    """Names that the moc output uses, that are no macros when it is compiled alone, and may be here."""
-    own = graph.reach([fold.input, *graph.forced])
-    kept = {name for path in own for name in view.facts(path).defines}
-    kept.update(re.split(r"[=(]", macro[2:])[0] for macro in flags.macros)
-    unread = [each.name for path in own for each in view.facts(path).includes if not graph.resolve(path, each)]
-    used = _identifiers(fold.output)
-    names = used & {name for path in reached for name in view.facts(path).defines}
-    if not any(map(_X11_HEADER.match, unread)):
-        names |= _X11_MACROS
-    # A header that we cannot read, such as windows.h, may rename the class's members with macros of its own.
-    if all(map(_KNOWN_HEADER.fullmatch, unread)):
-        names |= used & _identifiers(fold.input)
-    return {name for name in names - kept if not _NEVER_UNDONE.fullmatch(name)} - _KEYWORDS
-
-
-def _identifiers(path: str) -> set[str]:
-    return set(map(decode, _IDENTIFIER.findall(Text(read_file(path)).code)))

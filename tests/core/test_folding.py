@@ -62,6 +62,15 @@ def test_an_unguarded_header_folds_only_where_it_is_surely_included(tree):
         ("struct byte {};", "Q_PROPERTY(byte b READ b)", "using namespace std;", False),
         ("", "signals: void f(QString);", "namespace o { class QString; }\nusing namespace o;", False),
         ("", "", "namespace o { struct A {}; }\nusing namespace o;", False),
+        ("struct Item {};", ITEM, "int Item(int) { return 1; }", False),
+        ("struct Item {};", ITEM, 'namespace { const char Item[] = "item"; }', False),
+        ("struct Item {};", ITEM, "enum Kind { Other, Item = 2 };", False),
+        ("struct Item {};", ITEM, "namespace o { enum { Item }; }\nusing namespace o;", False),
+        ("namespace k { struct I; }", "signals: void f(k::I *);", "namespace { namespace k { int n; } }", False),
+        ("namespace o { int n; } using namespace o; struct Item;", ITEM, "namespace o { struct Item; }", False),
+        ("struct Item {};", ITEM, "enum class Kind { Item }; static Item *make(Item *); Item item;", True),
+        ("struct Item {};", ITEM, "namespace o { int count; }\nusing namespace o;", True),
+        ("namespace k { struct I; }", "signals: void f(k::I *);", "namespace k { int n; }", True),
         ("struct Item {};", "private: Item *item;", "namespace o { struct Item {}; }\nusing namespace o;", True),
         ("struct Item {};", ITEM, "namespace o { struct Other {}; }\nusing namespace o;", True),
         ("struct Item {};", ITEM, "namespace o { struct Item {}; }\nvoid f() { using namespace o; }", True),
@@ -73,6 +82,43 @@ def test_names_that_the_source_makes_ambiguous(tree, top, body, tail, folds):
     assert tree.write(pair("A", "a", body, tail, top)).places("a.cpp") == {
         "a.h": "folded a.cpp" if folds else "aggregate"
     }
+
+
+@pytest.mark.parametrize(
+    ("pragmas", "lasting"),
+    [
+        ("GCC poison strcpy", "GCC poison"),
+        ("pack(1)", "pack"),
+        ("pack ( push, 1 )", "pack"),
+        ('GCC target("avx2")', "GCC target"),
+        ('clang diagnostic error "-Wold-style-cast"', "clang diagnostic error"),
+        ("pack(push, 1);pack(pop)", ""),
+        ("pack(2);pack()", ""),
+        ('GCC push_options;GCC target("avx2");GCC pop_options', ""),
+        ('GCC diagnostic push;GCC diagnostic error "-Wall";GCC diagnostic pop;GCC diagnostic pop', ""),
+        ('GCC diagnostic ignored "-Wall"', ""),
+    ],
+)
+def test_a_pragma_that_would_reach_the_output(tree, pragmas, lasting):
+    text = "".join(f"#pragma {each}\n" for each in pragmas.split(";"))
+    tree.write({**pair("A", "a", tail='#include "rules.h"'), "rules.h": text})
+    (verdict,) = tree.verdicts(tree.target("a.cpp"))
+    assert verdict.why_not_folded == (lasting and f"a.cpp leaves #pragma {lasting} in force")
+    assert tree.write(pair("A", "a", top='#include "rules.h"')).places("a.cpp") == {"a.h": "folded a.cpp"}
+
+
+@pytest.mark.parametrize(
+    ("body", "expected"),
+    [
+        (when("!defined(LITE)", ITEM), "aggregate"),
+        (when("LITE", "#else\n" + ITEM), "aggregate"),
+        (when("LITE", ITEM), "folded a.cpp"),
+        (when("!defined(OTHER)", ITEM), "folded a.cpp"),
+    ],
+)
+def test_a_macro_of_the_source_that_hides_what_moc_sees(tree, body, expected):
+    tree.write({"a.h": header("A", body), "a.cpp": "#define LITE 1\n" + source("A", "a.h")})
+    assert tree.places("a.cpp") == {"a.h": expected}
 
 
 def test_a_class_in_a_namespace_sees_its_own_names_first(tree):

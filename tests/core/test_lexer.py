@@ -66,6 +66,7 @@ def test_own_macros_count_and_may_declare_the_class():
         ("std::function<B::T(int)> A::f() {}", ["|A::f"]),
         ("[[gnu::format(printf, 2, 3)]] void A::f(const char *, ...) {}", ["|A::f"]),
         ("struct stat *A::f(struct x *p) {}", ["|A::f"]),
+        ("void (*A::f(int))(B::T) {} int (&A::g())[2] {} void (*p)(B::T) = C::f;", ["|A::f", "|A::g"]),
         ("bool A::operator==(const A &) const {}", ["|A::operator=="]),
         ("Q_DECLARE_METATYPE(B::T)\nvoid A::f() {}", ["|A::f"]),
         ("int A::count = B::f(); const int A::table[] = {1}; QString A::name;", ["|A::count", "|A::table", "|A::name"]),

@@ -39,6 +39,13 @@ def test_any_suffix_through_an_umbrella_header(tree, name):
     assert tree.places("impl.cpp") == {f"api/{name}": "folded impl.cpp"}
 
 
+def test_an_inc_file_is_part_of_the_source_that_includes_it(tree):
+    files = {"k.h": header("A"), "body.inc": "A::A() {}", "all.h": '#include "k.h"\n#include "body.inc"'}
+    tree.write({**files, "a.cpp": files["all.h"], "user.cpp": '#include "all.h"'})
+    assert (tree.places("a.cpp"), tree.places("user.cpp")) == ({"k.h": "folded a.cpp"}, {})
+    assert tree.write({"body.inc": '#include "moc_k.cpp"'}).places("a.cpp") == {"k.h": "included a.cpp"}
+
+
 def test_a_class_over_several_sources_goes_to_its_constructor(tree):
     tree.write({"k.h": header("A"), "a.cpp": '#include "k.h"\nvoid A::f() {}', "b.cpp": source("A", "k.h")})
     assert tree.places("a.cpp b.cpp") == {"k.h": "folded b.cpp"}

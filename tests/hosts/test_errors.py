@@ -41,6 +41,29 @@ def test_a_link_that_fails_over_a_class_that_nobody_owns(project):
     assert "lone.h" not in project.write({"main.cpp": "void g(); int main() { g(); }"}).build(ok=False)
 
 
+def test_other_links_that_fail_over_moc(project):
+    project.write(
+        {
+            "macros.h": "#define INNER Q_OBJECT\n#define MY_OBJECT \\\n INNER public:",
+            "hidden.h": header("Hidden", top='#include "macros.h"', macro="MY_OBJECT"),
+            "unseen.h": when("defined(FROM_SOURCE)", header("Unseen")),
+            "sender.h": inline("Sender", PING),
+            "plain.h": inline("Plain", "public: void undefined();"),
+            "m.cpp": "#define FROM_SOURCE\n"
+            + "".join(f'#include "{name}.h"\n' for name in ("hidden", "unseen", "sender", "plain"))
+            + "Hidden::Hidden() {}\nUnseen::Unseen() {}\n"
+            + "void f(Sender &s, Plain &p) { s.ping(); p.undefined(); }\nint main() {}",
+        }
+    )
+    log = fails(
+        project.declare(app("m.cpp")),
+        r"^hidden\.h:6: error: .* Hidden: MY_OBJECT stands for a Qt macro, but is not in AUTOMOC_MACRO_NAMES",
+        r"^unseen\.h:7: error: the link failed because moc did not see the class Unseen",
+        r"^sender\.h:4: error: .* class Sender",
+    )
+    assert "plain.h" not in log
+
+
 @pytest.mark.parametrize(
     ("text", "cause"),
     [

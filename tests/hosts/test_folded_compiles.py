@@ -33,6 +33,22 @@ def test_file_name_macros_and_warnings(built_by):
     assert log.compiled == ["alpha.cpp", "main.cpp"]
 
 
+def test_macros_of_headers_that_are_not_read(built_by):
+    """The first class needs the source's macros undone; the second needs one of them back."""
+    body = "enum Level { LOG_INFO };\nQ_ENUM(Level)\nQ_INVOKABLE int major() { return 0; }"
+    tail = '#include "b.h"\nB::B() {}\n#include <sys/sysmacros.h>\n#include <syslog.h>\n#define new new (1, 2)'
+    built_by.write(
+        {
+            **pair("A", "a", body, tail, "#include <unistd.h>"),
+            "b.h": header("B", "signals: void ping(number);", "#include <number.h>"),
+            "system/number.h": "#define number int",
+            "main.cpp": main("a.h", "b.h", "A", "B"),
+        }
+    )
+    log = built_by.declare(app("main.cpp a.cpp", includes=["system"], flags=STRICT)).check("A(major) B(ping)")
+    assert log.compiled == ["a.cpp", "main.cpp"]
+
+
 def test_the_users_own_prefix_map_still_applies(waf):
     waf.write(
         {"a.h": header("A"), "a.cpp": source("A", "a.h", "#include <cstdio>\nint main() { std::puts(__FILE__); }")}

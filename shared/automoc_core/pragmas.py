@@ -1,0 +1,31 @@
+"""Follows the pragmas that would also change whatever is compiled after their file."""
+
+from __future__ import annotations
+
+import re
+
+# Each matches a pragma that saves, restores, clears or sets one kind of state.
+_KINDS = (
+    re.compile(rb"pack ?\( ?(?:(?P<push>push)\b|(?P<pop>pop)\b|(?P<clear>\)))?(?P<set>.*\d)?"),
+    re.compile(rb"(?:GCC|clang) diagnostic (?:(?P<push>push)|(?P<pop>pop)|(?P<set>error|warning))"),
+    re.compile(rb"GCC (?:(?P<push>push_options)|(?P<pop>pop_options)|(?P<clear>reset_options)|(?P<set>target))"),
+    re.compile(rb"(?:GCC|clang) (?P<set>poison)"),
+)
+
+
+def lasting_pragma(pragmas: list[bytes]) -> str:
+    """The name of one of a file's pragmas that is still in force at its end, if any."""
+    texts = [b" ".join(each.split()) for each in pragmas]
+    for kind in _KINDS:
+        stack = [b""]
+        for match in filter(None, map(kind.match, texts)):
+            does = match.groupdict().get
+            if does("push"):
+                stack.append(stack[-1])
+            elif does("pop") and stack[1:]:
+                stack.pop()
+            if does("set") or does("clear"):
+                stack[-1] = match[0].partition(b"(")[0].strip() if does("set") else b""
+        if stack[-1]:
+            return stack[-1].decode()
+    return ""
