@@ -3,6 +3,7 @@ import pytest
 from automoc_core.diagnostics import AutomocError
 from automoc_core.flags import parse_flags
 from automoc_core.settings import NAMES, Settings, merge, read_settings
+from automoc_core.spelling import Spelling
 
 
 def flags(line, cwd="/top", **environ):
@@ -93,6 +94,32 @@ def test_a_wrong_value_names_the_setting_and_what_is_valid(name, value, message)
         settings(**{name: value})
     assert f"{name} is " in str(caught.value)
     assert message in str(caught.value)
+
+
+@pytest.mark.parametrize(
+    ("name", "lower", "fix"),
+    [
+        ("AUTOMOC_MACROS", False, "Did you mean AUTOMOC_MACRO_NAMES?"),
+        ("AUTOMOC_OPTIONS", False, "Did you mean AUTOMOC_MOC_OPTIONS?"),
+        ("SKIP_AUTOMOC", False, "Did you mean AUTOMOC_SKIP?"),
+        ("CMAKE_AUTOUIC", False, "Did you mean AUTOUIC?"),
+        ("automoc_skip", False, "Did you mean AUTOMOC_SKIP?"),
+        ("AUTOMOC_SKIP", True, "Did you mean automoc_skip?"),
+        ("autogen_builddir", True, "Did you mean autogen_build_dir?"),
+        ("AUTOMOC_PATH_PREFIX", False, "Remove it"),
+    ],
+)
+def test_a_misspelt_setting_is_reported_once(name, lower, fix):
+    spelling = Spelling()
+    (slip,) = spelling.check([name], lambda _: ("script", 3), lower)
+    assert slip.render().startswith(f"script:3: warning: {name} is not a setting")
+    assert fix in slip.message
+    assert not spelling.check([name], lambda _: ("script", 4), lower)
+
+
+def test_other_names_pass():
+    names = [*NAMES, "AUTOMOCCOMSTR", "AUTOMAKE", "AUTODOC", "AUTOGEN", "AUTOGEN_FLAGS", "_AUTOMOC_FLAGS"]
+    assert not Spelling().check(names, lambda _: ("script", 1))
 
 
 def test_merging_adds_lists_up_and_keeps_what_is_set():

@@ -26,6 +26,13 @@ def test_a_wrong_setting_names_its_script(project):
     fails(project, r"^(SConscript|wscript):\d+: error: AUTOMOC_MODE is 'lax', but must be 'relaxed' or 'strict'")
 
 
+def test_a_misspelt_setting_gets_a_warning(project):
+    project.write({"main.cpp": "int main() {}"}).declare(app("main.cpp", automoc_macros="MINE", autouic=False))
+    log = project.build()
+    assert re.search(r"(?im)^(SConscript|wscript):\d+: warning: AUTOMOC_MACROS is not a setting", log), log
+    assert log.count("is not a setting") == 1
+
+
 def test_a_link_that_fails_over_a_class_that_nobody_owns(project):
     project.write(
         {

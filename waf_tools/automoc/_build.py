@@ -14,6 +14,7 @@ from automoc_core.files import Pending
 from automoc_core.plan import Extra, Job, Plan
 from automoc_core.rivals import all_linked
 from automoc_core.session import Neighbours, Session
+from automoc_core.spelling import Spelling
 from automoc_core.target import Target
 from automoc_core.toolbox import Toolbox
 
@@ -33,6 +34,7 @@ class Build:
         self.files = NodeFiles(bld)
         self.session = Session(self.files, DatabaseStore(bld), self.top, bld.bldnode.abspath())
         self.translations: dict[Any, Any] = {}  # tasks, by output
+        self.spelling = Spelling()
         self._tasks: object = None
         self._descriptions: dict[Any, Description] = {}
         self._used: dict[Any, list[Any]] = {}

@@ -7,9 +7,9 @@ import re
 from functools import partial
 from typing import Any
 
-from waflib import Errors, TaskGen
+from waflib import Errors, Logs, TaskGen
 
-from automoc_core.diagnostics import AutomocError, error
+from automoc_core.diagnostics import AutomocError, error, render
 from automoc_core.flags import chooses_standard
 from automoc_core.names import LISTED_SUFFIXES, PLAIN_SOURCE_SUFFIXES, include_folder, listed_kind, module_names, stem
 
@@ -65,6 +65,9 @@ def automoc_take_sources(self: Any) -> None:
         self._automoc = declare(self)
     except AutomocError as failure:
         raise _waf_error(self, failure, failure.diagnostics[0].message.split()[0]) from None
+    spelling, place = Build.of(self.bld).spelling, partial(script_place, self.path)
+    if slips := spelling.check(vars(self), place, lower=True) + spelling.check(self.env.keys(), place):
+        Logs.warn("%s", render(slips, self.bld.srcnode.abspath()))
     for used in used_generators(self):
         if getattr(used, "rule", None):  # --targets posts these only after it has looked for our sources
             used.post()

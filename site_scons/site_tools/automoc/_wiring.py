@@ -16,6 +16,7 @@ from automoc_core.collector import collector_paused
 from automoc_core.diagnostics import AutomocError, error, render
 from automoc_core.files import Pending
 from automoc_core.plan import Compile, Extra, Job, Plan
+from automoc_core.spelling import Spelling
 
 from ._describe import Declaration, home_of, is_shared, other_depends
 from ._nodes import ExtraFile, become, become_job, set_depends, set_late_sources
@@ -39,6 +40,7 @@ class Wiring:
         self._upstream: dict[int, tuple[list[Any], set[Any]]] = {}
         self._values: dict[str, Any] = {}
         self._reported: dict[str, Any] = {}
+        self._spelling = Spelling()
 
     def attempt(self, node: Any, declared: Declaration, work: Callable[[], None]) -> bool:
         """False if `node` has to wait. This is the edge at which our errors become SCons's."""
@@ -181,8 +183,10 @@ class Wiring:
                 yield from self._planning.draft(other).outputs()
 
     def _announce(self, declared: Declaration, plan: Plan, unfolded: set[str]) -> None:
-        if plan.warnings:
-            SCons.Warnings.warn(AutomocWarning, f"automoc, in {declared.name!r}:\n{render(plan.warnings, self._top)}")
+        envs = [declared.env, *(model.env for model in self._planning.description(declared).models)]
+        slips = self._spelling.check((name for env in envs for name in env.Dictionary()), lambda _: declared.script)
+        if warnings := (*slips, *plan.warnings):
+            SCons.Warnings.warn(AutomocWarning, f"automoc, in {declared.name!r}:\n{render(warnings, self._top)}")
         if getattr(SCons.Script.Main.OptionsParser.values, "automoc_explain", False):
             from automoc_core import explain  # noqa: PLC0415
 
