@@ -1,7 +1,7 @@
 import pytest
 
 import machine
-from cxx import PING, inline, main, pair, when
+from cxx import PING, header, inline, main, pair, qrc, source, when
 
 EXPECTED = "added: Buy milk\nsaves: 2\nundo: yes\neditor: Editor\n"
 
@@ -93,6 +93,79 @@ def test_what_is_carried_over_and_what_is_reported(tmp_path):
             assert item in report
             assert f"# TODO: {item}" in (tmp_path / script).read_text()
         assert str(tmp_path) not in (tmp_path / script).read_text()
+
+
+PROPERTIES = """cmake_minimum_required(VERSION 3.16)
+project(p CXX)
+find_package(Qt5Core REQUIRED)
+set(CMAKE_AUTOMOC ON)
+set(CMAKE_UNITY_BUILD ON)
+list(APPEND CMAKE_AUTOMOC_MACRO_NAMES MY_OBJECT)
+add_library(kit SHARED kit.cpp)
+set_property(TARGET kit PROPERTY SOVERSION 4)
+add_executable(app main.cpp alpha.cpp)
+set_property(TARGET app PROPERTY AUTOMOC_MOC_OPTIONS -DFOR_MOC)
+target_precompile_headers(app PRIVATE <vector>)
+target_link_libraries(app Qt5::Core kit ${OUTSIDE}/libfar.so)
+"""
+
+
+def test_properties_and_outside_libraries_are_carried_over(tmp_path):
+    root, outside = tmp_path / "project", tmp_path / "outside"
+    machine.write(outside, {"far.cpp": "int far() { return 7; }"})
+    machine.run(
+        [machine.need("g++"), "-shared", "-fPIC", "-Wl,-soname,libfar.so", "far.cpp", "-o", "libfar.so"], outside
+    )
+    machine.write(
+        root,
+        {
+            "CMakeLists.txt": PROPERTIES,
+            "kit.cpp": "",
+            "alpha.h": header(
+                "Alpha", when("defined(FOR_MOC)", 'Q_CLASSINFO("a", "b")'), '#include "my.h"', "MY_OBJECT"
+            ),
+            "my.h": "#define MY_OBJECT Q_OBJECT",
+            "alpha.cpp": source("Alpha", "alpha.h"),
+            "main.cpp": main("alpha.h", "Alpha", tail='int far(); static int shown = std::printf("%d ", far());'),
+        },
+    )
+    assert "target app: PRECOMPILE_HEADERS (<vector>)" in migrate(root, f"-DOUTSIDE={outside}")
+    build_with_both(root)
+    for host in ("scons", "waf"):
+        assert machine.run([root / "build" / host / "app"]) == "7 Alpha()[b] "
+        assert (root / "build" / host / "libkit.so.4").exists()
+
+
+MARKED = {
+    "set_target_properties(kit PROPERTIES VERSION 4.8.0 SOVERSION 5)": "target kit: the version 5 in its soname",
+    "set_property(TARGET kit PROPERTY SUFFIX .plugin)": "target kit: SUFFIX (.plugin)",
+    "add_subdirectory(extra EXCLUDE_FROM_ALL)": "target extra: EXCLUDE_FROM_ALL",
+    'set_target_properties(kit PROPERTIES AUTOMOC ON AUTOMOC_DEPEND_FILTERS "A;(B)")': "DEPEND_FILTERS (A (B))",
+    "set_property(TARGET kit PROPERTY AUTOMOC_MOC_OPTIONS $<1:-nw>)": "generator expressions in AUTOMOC_MOC_OPTIONS",
+    "target_link_libraries(kit ${CMAKE_SOURCE_DIR}/libboth.a)": "it links exactly libboth.a",
+    "file(COPY kit.cpp DESTINATION data)": "file(COPY kit.cpp DESTINATION data)",
+    "file(APPEND ${CMAKE_BINARY_DIR}/list.txt x)": "writes list.txt",
+    "execute_process(COMMAND true)": "runs a program while configuring: COMMAND true",
+    "qt5_wrap_cpp(made kit.h OPTIONS -nw)": "qt5_wrap_cpp with OPTIONS -nw",
+    "set_property(SOURCE a.qrc PROPERTY SKIP_AUTORCC ON)": "property of single files: SOURCE a.qrc",
+    "qt5_add_resources(made a.qrc)": "",
+    "qt5_add_resources(made b.qrc OPTIONS -no-compress)": "the options of b.qrc (-no-compress)",
+    "target_sources(kit PRIVATE ${made})": "",
+}
+
+
+@pytest.mark.parametrize("version", [3, 4])
+def test_nothing_is_dropped_in_silence(tmp_path, version):
+    start = "".join(PROPERTIES.splitlines(keepends=True)[:3]) + "add_library(kit SHARED kit.cpp)\n"
+    files = dict.fromkeys(("kit.cpp", "kit.h", "libboth.a", "libboth.so"), "")
+    extra = {"extra/CMakeLists.txt": "add_library(extra ../kit.cpp)", "a.qrc": qrc(), "b.qrc": qrc()}
+    machine.write(tmp_path, {"CMakeLists.txt": start, **files, **extra})
+    arguments = ("--force", "--cmake", machine.cmake(version))
+    assert "Not carried over" not in migrate(tmp_path, *arguments)
+    machine.write(tmp_path, {"CMakeLists.txt": start + "\n".join(MARKED)})
+    report = migrate(tmp_path, *arguments, env={"CXX": machine.need("clang++")})
+    assert not [each for each in (*MARKED.values(), "clang++; the scripts use") if each not in report], report
+    assert (tmp_path / "wscript").read_text().count("# TODO: ") == report.count("\n  ")
 
 
 def test_it_overwrites_nothing_unasked(tmp_path):

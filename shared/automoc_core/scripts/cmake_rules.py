@@ -3,17 +3,25 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Sequence
+import re
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from ..names import form_base, moc_base, portable
+from .cmake_properties import is_true
 from .cmake_run import Command
+from .project import BUILD, TOP
 
 _SECTIONS = frozenset(
     "OUTPUT COMMAND ARGS MAIN_DEPENDENCY DEPENDS BYPRODUCTS IMPLICIT_DEPENDS WORKING_DIRECTORY COMMENT DEPFILE "
     "VERBATIM APPEND USES_TERMINAL COMMAND_EXPAND_LISTS JOB_POOL TARGET PRE_BUILD PRE_LINK POST_BUILD".split()
 )
-_TRUE = ("1", "ON", "YES", "TRUE", "Y")
+# Given again by the Qt modules, or by the host.
+_IMPLIED = re.compile(r"QT_\w+_LIB|-fPIC|-Wl,-soname.*|-shared")
+_FILE_CHANGES = frozenset(
+    "COPY COPY_FILE INSTALL RENAME TOUCH CREATE_LINK DOWNLOAD ARCHIVE_CREATE ARCHIVE_EXTRACT".split()
+)
+_PER_FILE = frozenset(("SKIP_AUTOUIC", "SKIP_AUTORCC", "AUTOUIC_OPTIONS", "AUTORCC_OPTIONS"))
 
 
 class Replaced(NamedTuple):
@@ -29,35 +37,58 @@ class CMakeRules:
         self.replaced: dict[str, Replaced] = {}  # by output
         self.unmade: set[str] = set()  # files that the scripts will lack
         self.skipped: set[str] = set()
-        self.versions: dict[str, str] = {}  # of libraries; the file API does not give them
         self.left_over: dict[str, None] = {}
         for command in commands:
             self._read(command)
+
+    def texts(self, words: Iterable[str]) -> list[str]:
+        """Flags or defines as the scripts should have them."""
+        kept = []
+        for word in words:
+            if "`" in word:
+                self.left_over[f"the flag or define {word}: a shell would run its backquotes under SCons"] = None
+            elif not _IMPLIED.fullmatch(word):
+                kept.append(word.replace(self._build, BUILD).replace(self._top, TOP))
+        return kept
+
+    def leave_in(self, target: str, what: str) -> None:
+        self.left_over[f"target {target}: {what}"] = None
 
     def _read(self, command: Command) -> None:
         name, arguments = command.name, command.arguments
         if name == "add_custom_command":
             self._custom_command(command)
         elif name in ("set_source_files_properties", "set_property") and command.in_project:
-            if any(
-                a in ("SKIP_AUTOMOC", "SKIP_AUTOGEN") and b.upper() in _TRUE for a, b in zip(arguments, arguments[1:])
-            ):
-                self.skipped.update(filter(os.path.isfile, (self._source(command, each) for each in arguments)))
-        elif name == "set_target_properties" and "VERSION" in arguments[:-1] and "PROPERTIES" in arguments:
-            targets = arguments[: arguments.index("PROPERTIES")]
-            self.versions.update(dict.fromkeys(targets, arguments[arguments.index("VERSION") + 1]))
+            self._file_properties(command)
         elif name == "configure_file" and len(arguments) > 1:
             source = self._source(command, arguments[0])
             if source.startswith(self._top + os.sep) and not source.endswith((".qrc", "automoc4.files.in")):
                 self._leave(command, f"configures {{}} from {portable(source, self._top)}", arguments[1:2])
         elif not command.in_project or not arguments:
             return
-        elif name == "file" and arguments[0] in ("WRITE", "GENERATE", "CONFIGURE"):
-            self._leave(command, "writes {}", arguments[1:2] if arguments[0] == "WRITE" else arguments[2:3])
+        elif name == "file" and arguments[0] in ("WRITE", "APPEND", "GENERATE", "CONFIGURE"):
+            self._leave(command, "writes {}", arguments[1:2] if arguments[0] in ("WRITE", "APPEND") else arguments[2:3])
+        elif name == "file" and arguments[0] in _FILE_CHANGES:
+            self._leave(command, f"file({self.short(arguments)})", [])
+        elif name in ("execute_process", "exec_program") and not command.file.startswith("Find"):
+            self._leave(command, f"runs a program while configuring: {self.short(arguments)}", [])
+        elif re.fullmatch(r"qt\d?_wrap_cpp", name) and "OPTIONS" in arguments:
+            options = self.short(arguments[arguments.index("OPTIONS") :])
+            self._leave(command, f"{name} with {options}; set AUTOMOC_MOC_OPTIONS to match", [])
         elif name.startswith("install"):
-            self._leave(command, f"install rule: {self._short(arguments)}", [])
+            self._leave(command, f"install rule: {self.short(arguments)}", [])
         elif name in ("add_custom_target", "add_test"):
-            self._leave(command, f"{name[4:].replace('_', ' ')}: {self._short(arguments)}", [])
+            self._leave(command, f"{name[4:].replace('_', ' ')}: {self.short(arguments)}", [])
+
+    def _file_properties(self, command: Command) -> None:
+        arguments = command.arguments
+        files = [path for path in (self._source(command, each) for each in arguments) if os.path.isfile(path)]
+        switched_on = {name for name, value in zip(arguments, arguments[1:]) if is_true(value)}
+        if switched_on & {"SKIP_AUTOMOC", "SKIP_AUTOGEN"}:
+            self.skipped.update(files)
+        skips_input = "SKIP_AUTOGEN" in switched_on and any(path.endswith((".ui", ".qrc")) for path in files)
+        if files and (skips_input or not _PER_FILE.isdisjoint(arguments)):
+            self._leave(command, f"a uic or rcc property of single files: {self.short(arguments)}", [])
 
     def _custom_command(self, command: Command) -> None:
         sections: dict[str, list[str]] = {}
@@ -83,9 +114,9 @@ class CMakeRules:
             if any("KDE_UIC_FILE" in word for word in words):
                 self._leave(command, "KDE's uic wrapper also edits {}; set AUTOUIC_OPTIONS to match", made)
         elif made:
-            self._leave(command, f"custom command that makes {{}}: {self._short(words)}", made)
+            self._leave(command, f"custom command that makes {{}}: {self.short(words)}", made)
         else:
-            self._leave(command, f"custom command: {self._short(command.arguments)}", [])
+            self._leave(command, f"custom command: {self.short(command.arguments)}", [])
 
     def _leave(self, command: Command, text: str, outputs: Sequence[str]) -> None:
         paths = [self._output(command, each) for each in outputs]
@@ -93,7 +124,7 @@ class CMakeRules:
         names = ", ".join(portable(portable(path, self._build), self._top) for path in paths)
         self.left_over[f"{command.place}: {text.replace('{}', names, 1) if paths else text}"] = None
 
-    def _short(self, words: Sequence[str]) -> str:
+    def short(self, words: Sequence[str]) -> str:
         text = " ".join(words).replace(self._build + "/", "").replace(self._top + "/", "")
         return text.replace(self._build, ".").replace(self._top, ".")[:200]
 

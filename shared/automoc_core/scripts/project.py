@@ -36,9 +36,7 @@ class Product:
     library_folders: list[str] = field(default_factory=list)
     libraries: list[str] = field(default_factory=list)
     uses: list[str] = field(default_factory=list)  # names of other products, in link order
-    skip: list[str] = field(default_factory=list)
-    uic_options: list[str] = field(default_factory=list)
-    rcc_options: list[str] = field(default_factory=list)
+    settings: dict[str, list[str]] = field(default_factory=dict)
     version: str = ""
     bare_name: bool = False  # a library without the "lib" prefix
 

@@ -65,7 +65,7 @@ def _variables(products: list[Product]) -> dict[str, str]:
 
 
 def _paths(paths: list[str]) -> list[str]:
-    return [repr(path.replace("$", "$$")) for path in paths]
+    return texts(path.replace("$", "$$") for path in paths)
 
 
 def _words(words: list[str]) -> list[str]:
@@ -116,9 +116,7 @@ def _product(
         ("SHOBJPREFIX=" if shared_kind else "OBJPREFIX=", prefix),
         ("SHLIBVERSION=", repr(product.version) if product.version and product.kind == "shared" else ""),
         ("LDMODULEPREFIX=" if product.kind == "module" else "SHLIBPREFIX=", "''" if product.bare_name else ""),
-        ("AUTOMOC_SKIP=", _paths(product.skip)),
-        ("AUTOUIC_OPTIONS=", _paths(product.uic_options)),
-        ("AUTORCC_OPTIONS=", _paths(product.rcc_options)),
+        *((f"{name}=", _paths(values)) for name, values in sorted(product.settings.items())),
     ]
     return lines + call(f"{variable} = {env if lines else 'env'}.{_BUILDERS[product.kind]}", arguments)
 

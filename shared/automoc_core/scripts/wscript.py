@@ -78,9 +78,7 @@ def _product(product: Product, common: Product, products: dict[str, Product]) ->
         *((f"{argument}=", texts(own(product, common, name))) for name, argument in _ARGUMENTS.items()),
         ("rpath=", texts(origins)),
         ("vnum=", repr(product.version) if product.version else ""),
-        ("automoc_skip=", texts(product.skip)),
-        ("autouic_options=", texts(product.uic_options)),
-        ("autorcc_options=", texts(product.rcc_options)),
+        *((f"{name.lower()}=", texts(values)) for name, values in sorted(product.settings.items())),
     ]
     if not product.bare_name:
         return call(f"bld.{_METHODS[product.kind]}", arguments, _INDENT)
