@@ -5,7 +5,8 @@ from __future__ import annotations
 import glob
 import os
 import re
-from collections.abc import Mapping, Sequence
+import sys
+from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from .diagnostics import AutomocError, error
@@ -34,10 +35,14 @@ class ModuleFlags(NamedTuple):
 
 
 def module_flags(qt: Installation, modules: Sequence[str], compiler: Flags, environ: Mapping[str, str]) -> ModuleFlags:
+    private = [name.removesuffix("Private") for name in modules if name.endswith("Private")]
+    modules = [name.removesuffix("Private") for name in modules]
     if qt.major == 4:  # Qt 4 keeps these inside QtGui and QtCore
         modules = [{"Widgets": "Gui", "PrintSupport": "Gui", "Concurrent": "Core"}.get(name, name) for name in modules]
     words = _from_pkg_config(qt, modules, environ) if qt.pkg_config else _from_layout(qt, modules)
     family, windows = compiler.family, os.name == "nt" or any("mingw" in word for word in compiler.compiler)
+    folders = [*_private_folders(qt, private), *([] if windows else _platform_folders(qt))]
+    words += [f"-I{folder}" for folder in folders]
     flags = ModuleFlags([], [], [], [], [], [], [], [])
     remaining = iter(words)
     for word in remaining:
@@ -91,14 +96,13 @@ def _from_layout(qt: Installation, modules: Sequence[str], tried: str = "") -> l
     asked = list(dict.fromkeys([*modules, "Core"]))
     queue = list(asked)
     for module in queue:
-        framework = os.path.join(qt.libraries, f"Qt{module}.framework", "Headers")
-        headers = framework if os.path.isdir(framework) else os.path.join(qt.headers, f"Qt{module}")
+        headers = _headers(qt, module)
         if not os.path.isdir(headers):
             if module in asked:
                 raise _missing(qt, module, tried + headers)
             continue
         words += [f"-I{headers}", f"-DQT_{'TESTLIB' if module == 'Test' else module.upper()}_LIB"]
-        if headers == framework:
+        if os.path.basename(headers) == "Headers":
             words += [f"-F{qt.libraries}", "-framework", f"Qt{module}"]
         else:
             name = package_name(qt.major, module)
@@ -106,6 +110,34 @@ def _from_layout(qt: Installation, modules: Sequence[str], tried: str = "") -> l
             words.append(f"-l{name}{'4' if on_windows_4 else ''}")
         queue += [other for other in _needs(headers, module) if other not in queue]
     return words
+
+
+def _headers(qt: Installation, module: str) -> str:
+    framework = os.path.join(qt.libraries, f"Qt{module}.framework", "Headers")
+    return framework if os.path.isdir(framework) else os.path.join(qt.headers, f"Qt{module}")
+
+
+def _private_folders(qt: Installation, modules: Sequence[str]) -> Iterator[str]:
+    """A module's private headers include those of the modules that it needs. Qt 4 keeps them with the others."""
+    queue = list(modules) if qt.major > 4 else []
+    for module in queue:
+        folder = os.path.join(_headers(qt, module), dotted(qt.version))
+        if os.path.isdir(folder):
+            yield from (folder, os.path.join(folder, f"Qt{module}"))
+        elif module in modules:
+            package = _debian_package(qt, module).replace("-dev", "-private-dev")
+            raise error(
+                f"Qt {dotted(qt.version)} has no module '{module}Private'\nTried {folder}.\n"
+                f"Install its private headers (Debian: {package})."
+            )
+        queue += [other for other in _needs(_headers(qt, module), module) if other not in queue]
+
+
+def _platform_folders(qt: Installation) -> Iterator[str]:
+    """Where qplatformdefs.h is, which the .pc files of Qt 4 and 5 leave out. Asking qmake would slow idle builds."""
+    if not qt.mkspec and qt.major < 6 and sys.platform == "linux":
+        folders = (os.path.join(os.path.dirname(tools), "mkspecs", "linux-g++") for tools in qt.tools)
+        yield from filter(os.path.isdir, folders)
 
 
 def _needs(headers: str, module: str) -> list[str]:
@@ -123,14 +155,16 @@ def _missing(qt: Installation, module: str, tried: str) -> AutomocError:
 
     present = [name[2:].removesuffix(".framework") for name in os.listdir(qt.headers) if name.startswith("Qt")]
     close = difflib.get_close_matches(module.title(), present, 1, 0.8)
-    if module in _IN_BASE:
-        package = "qt6-base-dev" if qt.major == 6 else "qtbase5-dev"
-    elif qt.major == 6:
-        package = _DEBIAN_6.get(module, f"qt6-{module.lower()}-dev")
-    else:
-        package = _DEBIAN_5.get(module, f"libqt5{module.lower()}5-dev")
     return error(
         f"Qt {dotted(qt.version)} has no module {module!r}\nTried {tried}.\n"
         + (f"Did you mean {close[0]!r}? If not, install" if close else "Install")
-        + f" the module (Debian: {package})."
+        + f" the module (Debian: {_debian_package(qt, module)})."
     )
+
+
+def _debian_package(qt: Installation, module: str) -> str:
+    if module in _IN_BASE:
+        return "qt6-base-dev" if qt.major == 6 else "qtbase5-dev"
+    if qt.major == 6:
+        return _DEBIAN_6.get(module, f"qt6-{module.lower()}-dev")
+    return _DEBIAN_5.get(module, f"libqt5{module.lower()}5-dev")

@@ -79,6 +79,7 @@ def test_what_is_carried_over_and_what_is_reported(tmp_path):
             "main.cpp": main("kit.h", "special.h", "hand.h", "lone.h", "Kit", "Special", "Hand", "Lone", tail=tail),
         },
     )
+    (tmp_path / "hand.h").chmod(0o755)  # as files from Windows often are
     report = migrate(tmp_path)
     build_with_both(tmp_path)
     for host, script in (("scons", "SConstruct"), ("waf", "wscript")):
@@ -96,21 +97,21 @@ def test_what_is_carried_over_and_what_is_reported(tmp_path):
 
 
 PROPERTIES = """cmake_minimum_required(VERSION 3.16)
-project(p CXX)
+project(p C CXX)
 find_package(Qt5Core REQUIRED)
 set(CMAKE_AUTOMOC ON)
 set(CMAKE_UNITY_BUILD ON)
 list(APPEND CMAKE_AUTOMOC_MACRO_NAMES MY_OBJECT)
 add_library(kit SHARED kit.cpp)
 set_property(TARGET kit PROPERTY SOVERSION 4)
-add_executable(app main.cpp alpha.cpp)
+add_executable(app main.cpp alpha.cpp plain.c)
 set_property(TARGET app PROPERTY AUTOMOC_MOC_OPTIONS -DFOR_MOC)
 target_precompile_headers(app PRIVATE <vector>)
-target_link_libraries(app Qt5::Core kit ${OUTSIDE}/libfar.so)
+target_link_libraries(app Qt5::CorePrivate kit ${OUTSIDE}/libfar.so)
 """
 
 
-def test_properties_and_outside_libraries_are_carried_over(tmp_path):
+def test_properties_private_headers_and_outside_libraries(tmp_path):
     root, outside = tmp_path / "project", tmp_path / "outside"
     machine.write(outside, {"far.cpp": "int far() { return 7; }"})
     machine.run(
@@ -121,11 +122,12 @@ def test_properties_and_outside_libraries_are_carried_over(tmp_path):
         {
             "CMakeLists.txt": PROPERTIES,
             "kit.cpp": "",
+            "plain.c": "#include <QtCore/QtGlobal>",
             "alpha.h": header(
                 "Alpha", when("defined(FOR_MOC)", 'Q_CLASSINFO("a", "b")'), '#include "my.h"', "MY_OBJECT"
             ),
             "my.h": "#define MY_OBJECT Q_OBJECT",
-            "alpha.cpp": source("Alpha", "alpha.h"),
+            "alpha.cpp": source("Alpha", "alpha.h", "#include <private/qobject_p.h>\n#include <qplatformdefs.h>"),
             "main.cpp": main("alpha.h", "Alpha", tail='int far(); static int shown = std::printf("%d ", far());'),
         },
     )

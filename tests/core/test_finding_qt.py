@@ -54,6 +54,17 @@ def test_a_qt_with_no_pc_files(installer_qt, variable):
     assert flags.library_folders == flags.run_path == [f"{installer_qt}/lib"]
 
 
+def test_private_headers(installer_qt):
+    qt = choose(6, {"PATH": "", "QTDIR": str(installer_qt)})
+    with pytest.raises(AutomocError, match=r"(?s)no module 'GuiPrivate'.*qt6-base-private-dev"):
+        module_flags(qt, ["GuiPrivate"], GCC, {})
+    folders = [f"include/Qt{name}/6.99.1/Qt{name}" for name in ("Gui", "Core")]
+    machine.write(installer_qt, {f"{folder}/private/x_p.h": "" for folder in folders})
+    flags = module_flags(qt, ["GuiPrivate"], GCC, {})
+    assert {f"-isystem{installer_qt / folder}" for folder in folders} <= set(flags.compile)
+    assert flags.libraries == ["Qt6Gui", "Qt6Core"]
+
+
 def test_frameworks_and_msvc(tmp_path):
     machine.write(tmp_path, {"lib/QtCore.framework/Headers/qconfig.h": '#define QT_VERSION_STR "6.5.0"'})
     qt = choose(None, {"QTDIR": str(tmp_path)})

@@ -45,6 +45,7 @@ def check_qt(conf: Any, modules: Any = "Core", version: Any = None) -> bool:
         env.append_unique("_AUTOMOC_MODULES", [module])
         values = {
             "CXXFLAGS": flags.compile,
+            "CFLAGS": flags.compile,  # C may include <QtGlobal>
             "DEFINES": flags.defines,
             "LIBPATH": flags.library_folders,
             "LIB": flags.libraries,

@@ -21,6 +21,7 @@ _IMPLIED = re.compile(r"QT_\w+_LIB|-fPIC|-Wl,-soname.*|-shared")
 _FILE_CHANGES = frozenset(
     "COPY COPY_FILE INSTALL RENAME TOUCH CREATE_LINK DOWNLOAD ARCHIVE_CREATE ARCHIVE_EXTRACT".split()
 )
+_MOC = re.compile(r"(.+-)?moc(-qt\d|\d)?(\.exe)?")  # the rule may depend on the tool itself
 _PER_FILE = frozenset(("SKIP_AUTOUIC", "SKIP_AUTORCC", "AUTOUIC_OPTIONS", "AUTORCC_OPTIONS"))
 
 
@@ -144,7 +145,7 @@ def _replacement(output: str, inputs: Sequence[str], words: Sequence[str]) -> Re
             return Replaced(path, _options(words, path))
         if name.endswith(".qm") and path.endswith(".ts"):
             return Replaced(path, [])
-        if is_moc and words and "moc" in os.path.basename(words[0]) and not os.access(path, os.X_OK):
+        if is_moc and words and "moc" in os.path.basename(words[0]) and not _MOC.fullmatch(os.path.basename(path)):
             return Replaced(path, [])
     return None
 

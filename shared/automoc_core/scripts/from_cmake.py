@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 import shlex
 from collections.abc import Iterator
 
@@ -11,12 +12,14 @@ from ..automoc4.selection import HEADER_SUFFIXES, Selection
 from ..diagnostics import error
 from ..flags import Flags
 from ..names import SOURCE_SUFFIXES, listed_kind, moc_base, portable
-from ..qt import Qt, is_installed_header, qt_on_path
+from ..qt import Qt, qt_on_path
 from .cmake_links import LIBRARY, Links, add_once
 from .cmake_properties import Properties
 from .cmake_rules import CMakeRules, Replaced
 from .cmake_run import KINDS, Answers, Json
 from .project import Product, Project, modules_included, plain_view
+
+_QT_FOLDER = re.compile(r"Qt(\w*)(/\d+\.\d+\.\d+)?(/|$)")  # private headers are in a folder named for the version
 
 
 class Reader:
@@ -111,16 +114,15 @@ class Reader:
         includes = [os.path.normpath(each["path"]) for each in group.get("includes", [])]
         qt = qt_on_path(Flags(includes=tuple(includes)))
         self._qt = self._qt or qt
+        private = set()
         for folder in includes:
             if folder.startswith(self._build):
                 # Only automoc4 and uic wrote here, unless the project has rules that the user will have to port.
                 if any(path.startswith(folder + os.sep) for path in self._rules.unmade):
                     product.includes.append(portable(folder, self._build))
-            elif not qt or not (
-                folder == qt.headers
-                or "mkspecs" in folder
-                or (is_installed_header(folder + os.sep, qt.headers) and folder.startswith(qt.headers))
-            ):
+            elif qt and (module := _QT_FOLDER.match(portable(folder, qt.headers))):
+                private.update([f"{module[1]}Private"] if module[2] else [])
+            elif not qt or (folder != qt.headers and "mkspecs" not in folder):
                 product.includes.append(self._relative(folder))
         product.includes = list(dict.fromkeys(product.includes))
         product.sources = [self._relative(path) for path in sources]
@@ -129,7 +131,7 @@ class Reader:
             word for each in group.get("compileCommandFragments", []) for word in shlex.split(each["fragment"])
         )
         setattr(product, "cxxflags" if group["language"] == "CXX" else "cflags", flags if qt else [*flags, "-fPIC"])
-        product.modules = modules_included(self._view, sources, includes, qt) if qt else []
+        product.modules = sorted({*modules_included(self._view, sources, includes, qt), *private}) if qt else []
         return product
 
     def _add_generated(self, product: Product, target: Json, paths: list[str]) -> None:
