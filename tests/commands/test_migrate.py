@@ -98,7 +98,7 @@ def test_what_is_carried_over_and_what_is_reported(tmp_path):
 
 PROPERTIES = """cmake_minimum_required(VERSION 3.16)
 project(p C CXX)
-find_package(Qt5Core REQUIRED)
+find_package(Qt5 REQUIRED Core Test)
 set(CMAKE_AUTOMOC ON)
 set(CMAKE_UNITY_BUILD ON)
 list(APPEND CMAKE_AUTOMOC_MACRO_NAMES MY_OBJECT)
@@ -107,12 +107,16 @@ set_property(TARGET kit PROPERTY SOVERSION 4)
 add_executable(app main.cpp alpha.cpp plain.c)
 set_property(TARGET app PROPERTY AUTOMOC_MOC_OPTIONS -DFOR_MOC)
 target_precompile_headers(app PRIVATE <vector>)
-target_link_libraries(app Qt5::CorePrivate kit ${OUTSIDE}/libfar.so)
+target_link_libraries(app Qt5::CorePrivate Qt5::Test kit ${OUTSIDE}/libfar.so)
 """
 
 
 def test_properties_private_headers_and_outside_libraries(tmp_path):
     root, outside = tmp_path / "project", tmp_path / "outside"
+    tail = (
+        "#include <QTest>\nint far();\n"
+        'static int shown = std::printf("%d %d ", far(), QFile::exists(QFINDTESTDATA("my.h")));'
+    )
     machine.write(outside, {"far.cpp": "int far() { return 7; }"})
     machine.run(
         [machine.need("g++"), "-shared", "-fPIC", "-Wl,-soname,libfar.so", "far.cpp", "-o", "libfar.so"], outside
@@ -128,13 +132,13 @@ def test_properties_private_headers_and_outside_libraries(tmp_path):
             ),
             "my.h": "#define MY_OBJECT Q_OBJECT",
             "alpha.cpp": source("Alpha", "alpha.h", "#include <private/qobject_p.h>\n#include <qplatformdefs.h>"),
-            "main.cpp": main("alpha.h", "Alpha", tail='int far(); static int shown = std::printf("%d ", far());'),
+            "main.cpp": main("alpha.h", "Alpha", tail=tail),
         },
     )
     assert "target app: PRECOMPILE_HEADERS (<vector>)" in migrate(root, f"-DOUTSIDE={outside}")
     build_with_both(root)
     for host in ("scons", "waf"):
-        assert machine.run([root / "build" / host / "app"]) == "7 Alpha()[b] "
+        assert machine.run([root / "build" / host / "app"]) == "7 1 Alpha()[b] "
         assert (root / "build" / host / "libkit.so.4").exists()
 
 

@@ -9,7 +9,7 @@ import re
 from collections import Counter
 
 from .layout import Value, call, heading, text, texts, uses_name
-from .project import Product, Project, own
+from .project import BUILD, TOP, Product, Project, own
 
 BUILD_FOLDER = "build/scons"
 _BUILDERS = {
@@ -74,7 +74,11 @@ def _words(words: list[str]) -> list[str]:
 
 
 def _environment(name: str, product: Product, common: Product) -> list[str]:
-    defines = own(product, common, "defines")
+    # QFINDTESTDATA resolves __FILE__ against this folder, and SCons compiles in the top one.
+    defines = [
+        each.replace(BUILD, TOP) if each.startswith("QT_TESTCASE_BUILDDIR=") else each
+        for each in own(product, common, "defines")
+    ]
     modules = own(product, common, "modules")
     values: list[tuple[str, Value]] = [
         ("CPPPATH=built(", _paths(own(product, common, "includes"))),
