@@ -9,6 +9,7 @@ from .blanking import Text
 from .blindness import classes_in
 from .declarations import decode
 from .diagnostics import Diagnostic
+from .files import read_file
 from .jobs import read_output
 from .plan import DISGUISED, Verdict
 
@@ -44,11 +45,14 @@ def link_hints(verdicts: Sequence[Verdict], linker_output: Callable[[], str]) ->
 def _made(verdict: Verdict) -> Collection[str]:
     names = [name for name, _ in verdict.classes] if verdict.output else []
     output = read_output(verdict.output) if names else None
-    return names if output is None else [name for name in names if name.rpartition(":")[2] in classes_in(output)]
+    if output is None:
+        return names
+    in_output = classes_in(output)
+    return [name for name in names if name.rpartition(":")[2] in in_output]
 
 
 def _signals(path: str) -> set[str]:
-    sections = _SIGNALS.findall(Text(read_output(path) or b"").code)
+    sections = _SIGNALS.findall(Text(read_file(path)).code)
     return set(map(decode, re.findall(rb"\b(\w+)\s*\(", b" ".join(sections))))
 
 

@@ -94,8 +94,7 @@ def _from_layout(qt: Installation, modules: Sequence[str], tried: str = "") -> l
     """For a Qt with no .pc files. Each module's own headers name the modules that it needs."""
     words = [f"-I{qt.headers}", f"-L{qt.libraries}", *([f"-I{qt.mkspec}"] if qt.mkspec else [])]
     asked = list(dict.fromkeys([*modules, "Core"]))
-    queue = list(asked)
-    for module in queue:
+    for module in _with_needs(qt, asked):
         headers = _headers(qt, module)
         if not os.path.isdir(headers):
             if module in asked:
@@ -108,7 +107,6 @@ def _from_layout(qt: Installation, modules: Sequence[str], tried: str = "") -> l
             name = package_name(qt.major, module)
             on_windows_4 = glob.glob(os.path.join(glob.escape(qt.libraries), f"*{name}4.*"))
             words.append(f"-l{name}{'4' if on_windows_4 else ''}")
-        queue += [other for other in _needs(headers, module) if other not in queue]
     return words
 
 
@@ -119,8 +117,7 @@ def _headers(qt: Installation, module: str) -> str:
 
 def _private_folders(qt: Installation, modules: Sequence[str]) -> Iterator[str]:
     """A module's private headers include those of the modules that it needs. Qt 4 keeps them with the others."""
-    queue = list(modules) if qt.major > 4 else []
-    for module in queue:
+    for module in _with_needs(qt, modules) if qt.major > 4 else ():
         folder = os.path.join(_headers(qt, module), dotted(qt.version))
         if os.path.isdir(folder):
             yield from (folder, os.path.join(folder, f"Qt{module}"))
@@ -130,7 +127,6 @@ def _private_folders(qt: Installation, modules: Sequence[str]) -> Iterator[str]:
                 f"Qt {dotted(qt.version)} has no module '{module}Private'\nTried {folder}.\n"
                 f"Install its private headers (Debian: {package})."
             )
-        queue += [other for other in _needs(_headers(qt, module), module) if other not in queue]
 
 
 def _platform_folders(qt: Installation) -> Iterator[str]:
@@ -138,6 +134,14 @@ def _platform_folders(qt: Installation) -> Iterator[str]:
     if not qt.mkspec and qt.major < 6 and sys.platform == "linux":
         folders = (os.path.join(os.path.dirname(tools), "mkspecs", "linux-g++") for tools in qt.tools)
         yield from filter(os.path.isdir, folders)
+
+
+def _with_needs(qt: Installation, modules: Sequence[str]) -> list[str]:
+    """`modules` and all that they need, nearest first."""
+    queue = list(modules)
+    for module in queue:
+        queue += [other for other in _needs(_headers(qt, module), module) if other not in queue]
+    return queue
 
 
 def _needs(headers: str, module: str) -> list[str]:

@@ -103,8 +103,11 @@ class Reader:
         product.version = properties.version
         folder = os.path.join(self._top, target["paths"]["source"])
         for name, values in properties.settings().items():
-            paths = [self._relative(os.path.normpath(os.path.join(folder, each))) for each in values]
-            product.settings[name] = paths if name == "AUTOUIC_SEARCH_PATHS" else self._rules.texts(values)
+            if name == "AUTOUIC_SEARCH_PATHS":
+                paths = (os.path.normpath(os.path.join(folder, each)) for each in values)
+                product.settings[name] = [self._relative(path) for path in paths]
+            else:
+                product.settings[name] = self._rules.texts(values)
         for what in properties.left_over():
             self._rules.leave_in(target["name"], self._rules.short([what]))
         if compiler := properties.unusual_compiler():
@@ -121,7 +124,8 @@ class Reader:
                 if any(path.startswith(folder + os.sep) for path in self._rules.unmade):
                     product.includes.append(portable(folder, self._build))
             elif qt and (module := _QT_FOLDER.match(portable(folder, qt.headers))):
-                private.update([f"{module[1]}Private"] if module[2] else [])
+                if module[2]:
+                    private.add(f"{module[1]}Private")
             elif not qt or (folder != qt.headers and "mkspecs" not in folder):
                 product.includes.append(self._relative(folder))
         product.includes = list(dict.fromkeys(product.includes))

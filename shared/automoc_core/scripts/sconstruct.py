@@ -118,7 +118,7 @@ def _product(
         ("", "" if product.kind == "objects" else _paths([posixpath.join(BUILD_FOLDER, product.path)])[0]),
         (f"{objects[3:]} + built(" if objects else "built(", _paths(product.sources) or ("[])" if objects else "")),
         ("SHOBJPREFIX=" if shared_kind else "OBJPREFIX=", prefix),
-        ("SHLIBVERSION=", repr(product.version) if product.version and product.kind == "shared" else ""),
+        ("SHLIBVERSION=", repr(product.version) if product.version else ""),
         ("LDMODULEPREFIX=" if product.kind == "module" else "SHLIBPREFIX=", "''" if product.bare_name else ""),
         *((f"{name}=", _paths(values)) for name, values in sorted(product.settings.items())),
     ]
