@@ -31,17 +31,32 @@ def app(sources="main.cpp alpha.cpp", **options):
 
 
 class Log(str):
+    """A build's text, with the files that it wrote. What was done is told from the files, never from the words."""
+
+    written = ()
+
     @property
     def compiled(self):
-        return sorted(re.findall(r"(?m)Compiling (?:.*/)?(.*\.cpp)$", self))
+        """The source of each object. Waf's objects are named like a.cpp.1.o, and SCons's like a.o."""
+        objects = (path for path in self.written if path.suffix in (".o", ".os"))
+        return sorted(re.sub(r"(\.cpp\.\d+)?$", "", path.stem) + ".cpp" for path in objects)
 
     @property
     def moced(self):
-        return sorted(re.findall(r"(?m)(?:^moc|Running moc on) (?:.*/)?(.*)", self))
+        """The input of each moc output, which moc names in its first comment."""
+        texts = (path.read_text() for path in self.written if path.suffix in (".cpp", ".moc"))
+        return sorted(name for text in texts for name in re.findall(r"from reading C\+\+ file '(.*)'", text))
 
     @property
     def idle(self):
-        return not re.search(r"(?m)Compiling|Linking|Running|Generating|^(moc|uic|rcc|lrelease|automoc) ", self)
+        return not self.written
+
+
+def snapshot(root):
+    """When each file was last written, but for the hosts' own records."""
+    files = (path for path in [*root.rglob("*"), *(root / "build").rglob("*")] if path.is_file())
+    own = re.compile(r"\.sconsign|\.wafpickle|\.lock-waf|compile_commands|.*\.pyc$")
+    return {path: (path.stat().st_mtime_ns, path.stat().st_ino) for path in files if not own.match(path.name)}
 
 
 class Project:
@@ -65,7 +80,10 @@ class Project:
         return self.write(self._sconscripts(targets) if self.host == "scons" else self._wscript(targets))
 
     def call(self, *arguments, ok=True, stdin=""):
-        return Log(machine.run([*self.command, *arguments], self.root, self.env, ok, stdin))
+        before = snapshot(self.root)
+        log = Log(machine.run([*self.command, *arguments], self.root, self.env, ok, stdin))
+        log.written = [path for path, stamp in snapshot(self.root).items() if before.get(path) != stamp]
+        return log
 
     def build(self, *arguments, ok=True):
         return self.call(*self.build_arguments(), *arguments, ok=ok)
@@ -86,7 +104,7 @@ class Project:
         log = self.build(*arguments)
         assert self.prints(*programs) == expected, log
         again = self.build(*arguments)
-        assert again.idle, again
+        assert again.idle, (again.written, again)
         return log
 
     def generated(self, pattern="*"):
@@ -97,7 +115,6 @@ class Project:
 tools = ['g++', 'gcc', 'gnulink', 'ar', 'install']
 env = Environment(tools=tools, ENV=os.environ, CXX={self.cxx!r}, QT_VERSION={self.qt})
 env.Tool('automoc')
-env.Replace(CXXCOMSTR='Compiling $SOURCE', SHCXXCOMSTR='Compiling $SOURCE', LINKCOMSTR='Linking $TARGET')
 {f"env.EnableQtModules({self.modules!r})" if self.modules else ""}
 {self.setup}
 SConscript('SConscript', exports='env', variant_dir='build', duplicate={self.duplicate})

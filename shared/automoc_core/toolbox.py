@@ -63,6 +63,9 @@ class Toolbox:
         """Needs an earlier call of `signature`. Returns the tool's warnings."""
         from .jobs import Context, make  # noqa: PLC0415 - an idle build does without it
 
+        from .outputs import remove  # noqa: PLC0415
+
+        remove(job.output)
         tool = self._tools[job.tool, job.config][0]
         config, environ = self._target.configs[job.config], self._environs[job.config]
         return make(job, Context(config, tool, environ, self._top, self._session.cwd, self._facts, trace))

@@ -243,8 +243,6 @@ def test_compile_commands_name_the_users_sources_and_satisfy_clangd(project):
     else:
         project.command, project.setup = machine.waf_with_extras(), "conf.load('clang_compilation_database')"
     project.write({**ALPHA, **pair("B", "b", tail='#include "moc_b.cpp"')}).declare(app("main.cpp alpha.cpp b.cpp"))
-    if project.host == "scons":
-        project.write({"SConstruct": (project.root / "SConstruct").read_text().replace("CXXCOMSTR", "UNUSED")})
     project.build()
     entries = json.loads((project.out / "compile_commands.json").read_text())
     assert sorted(each["file"].rpartition("/")[2] for each in entries) == ["alpha.cpp", "b.cpp", "main.cpp"]

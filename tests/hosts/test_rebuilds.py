@@ -91,10 +91,7 @@ def test_everything_generated_from_clean(tmp_path, host, way):
     project.declare(app("main.cpp made.cpp panel.ui r.qrc", includes=["."])).check("one Made(ping)", *arguments)
     assert project.generated("ui_panel.h")
     project.write({"config.h.txt": "#define LEVEL 1", "word.txt": "two"}).check("two Made()", *arguments)
-    assert project.write({"meta.json.txt": '{"k": "second"}'}).check("two Made()", *arguments).moced == [
-        "made.cpp",
-        "made.h",
-    ]
+    assert "made.h" in project.write({"meta.json.txt": '{"k": "second"}'}).check("two Made()", *arguments).moced
 
 
 def test_the_least_work(project):

@@ -22,7 +22,9 @@ def test_in_place_with_dry_run_and_clean(scons):
         {"SConstruct": (scons.root / "SConstruct").read_text().replace(", variant_dir='build'", "")}
     ).out = scons.root
     before = set(scons.root.iterdir())
-    assert scons.build("-n").moced == ["alpha.h"]
+    dry = scons.build("-n")
+    assert dry.idle
+    assert "alpha.h" in dry
     assert not list(scons.root.glob("*_autogen"))
     scons.check("Alpha(ping)")
     scons.call("-q")
@@ -67,7 +69,7 @@ def test_an_environment_without_the_tool_is_unaffected_and_may_link_our_objects(
     )
     log = declare(scons, lines).check("Alpha(ping)")
     assert log.moced == ["alpha.h"]
-    assert "_autogen/include" not in log
+    assert [line.split()[2] for line in log.splitlines() if "_autogen/include" in line] == ["build/alpha.o"]
 
 
 def test_a_shared_object_folds_only_what_all_its_targets_want(scons):
