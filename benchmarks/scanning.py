@@ -6,7 +6,7 @@ import time
 from collections.abc import Iterator
 from pathlib import Path
 
-from automoc_core.lexer import lex
+from automoc_core.scan.lexer import lex
 
 from .measure import Figure, qt_query
 

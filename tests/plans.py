@@ -5,13 +5,13 @@ import os
 import pytest
 
 import machine
-from automoc_core.diagnostics import AutomocError
-from automoc_core.files import DiskFiles, MemoryStore
-from automoc_core.flags import parse_flags
-from automoc_core.names import SOURCE_SUFFIXES, listed_kind
-from automoc_core.session import Neighbours, Session
-from automoc_core.settings import read_settings
-from automoc_core.target import Config, Target, Unit
+from automoc_core.base.diagnostics import AutomocError
+from automoc_core.base.files import DiskFiles, MemoryStore
+from automoc_core.base.names import SOURCE_SUFFIXES, listed_kind
+from automoc_core.engine.session import Neighbours, Session
+from automoc_core.model.compiler_flags import parse_flags
+from automoc_core.model.settings import read_settings
+from automoc_core.model.target import Config, Target, Unit
 
 
 class Tree:

@@ -122,7 +122,7 @@ def test_installing_from_a_git_url(tmp_path):
     for name in (
         "SCons/Tool/automoc/_hooks.py",
         "automoc/_features.py",
-        "automoc_core/lexer.py",
+        "automoc_core/scan/lexer.py",
         "lib/automoc4/FindAutomoc4.cmake",
     ):
         assert list(place.rglob(name))

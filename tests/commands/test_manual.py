@@ -5,7 +5,7 @@ import re
 import pytest
 
 import machine
-from automoc_core.settings import NAMES
+from automoc_core.model.settings import NAMES
 
 PAGES = [machine.ROOT / "README.md", *sorted((machine.ROOT / "docs").glob("*.md"))]
 SNIPPETS = {

@@ -3,13 +3,13 @@ import os
 import pytest
 
 import machine
-from automoc_core.diagnostics import AutomocError
-from automoc_core.files import MemoryStore
-from automoc_core.flags import Flags
-from automoc_core.installations import choose
-from automoc_core.modules import module_flags, standard_flags
-from automoc_core.qt import Qt, qt_on_path
-from automoc_core.tools import Tools
+from automoc_core.base.diagnostics import AutomocError
+from automoc_core.base.files import MemoryStore
+from automoc_core.model.compiler_flags import Flags
+from automoc_core.qt.executables import Tools
+from automoc_core.qt.headers import Qt, qt_on_path
+from automoc_core.qt.installations import choose
+from automoc_core.qt.module_flags import module_flags, standard_flags
 
 GCC = Flags(("g++",))
 

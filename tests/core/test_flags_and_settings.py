@@ -1,9 +1,9 @@
 import pytest
 
-from automoc_core.diagnostics import AutomocError
-from automoc_core.flags import parse_flags
-from automoc_core.settings import NAMES, Settings, merge, read_settings
-from automoc_core.spelling import Spelling
+from automoc_core.base.diagnostics import AutomocError
+from automoc_core.model.compiler_flags import parse_flags
+from automoc_core.model.setting_typos import Spelling
+from automoc_core.model.settings import NAMES, Settings, merge, read_settings
 
 
 def flags(line, cwd="/top", **environ):

@@ -1,8 +1,8 @@
 import pytest
 
-from automoc_core.facts import ALWAYS
-from automoc_core.lexer import lex
-from automoc_core.settings import Dialect
+from automoc_core.model.settings import Dialect
+from automoc_core.scan.facts import ALWAYS
+from automoc_core.scan.lexer import lex
 
 
 def classes(text, **dialect):

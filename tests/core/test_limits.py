@@ -8,7 +8,7 @@ import sys
 import pytest
 
 import machine
-from automoc_core import limits
+from automoc_core.base import limits
 from cxx import inline
 
 TEN_MB = 10_000_000
@@ -99,5 +99,5 @@ def test_an_unreadable_file(tree, monkeypatch):
         raise PermissionError(13, "Permission denied")
 
     tree.write({"a.cpp": CLASS})
-    monkeypatch.setattr("automoc_core.files.open", refuse, raising=False)  # root may read anything
+    monkeypatch.setattr("automoc_core.base.files.open", refuse, raising=False)  # root may read anything
     assert tree.error("a.cpp").startswith("a.cpp:1: error: cannot read this file: Permission denied")

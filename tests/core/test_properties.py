@@ -5,7 +5,7 @@ from pathlib import Path
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from automoc_core.lexer import lex
+from automoc_core.scan.lexer import lex
 from cxx import header, inline, when
 from plans import Tree
 

@@ -1,6 +1,6 @@
 import pytest
 
-from automoc_core.session import Neighbours
+from automoc_core.engine.session import Neighbours
 from cxx import header, inline, pair, source, when
 
 A = pair("A", "a")

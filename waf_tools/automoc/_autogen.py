@@ -7,7 +7,7 @@ from typing import Any
 
 from waflib import Build, Task
 
-from automoc_core.names import SOURCE_SUFFIXES, listed_kind
+from automoc_core.base.names import SOURCE_SUFFIXES, listed_kind
 
 
 class AutogenContext(Build.BuildContext):  # type: ignore[misc]

@@ -8,15 +8,15 @@ from typing import Any
 
 from waflib import Errors, Logs, Options, Task, Utils
 
-from automoc_core.collector import collector_paused
-from automoc_core.diagnostics import AutomocError, render
-from automoc_core.files import Pending
-from automoc_core.plan import Extra, Job, Plan
-from automoc_core.rivals import all_linked
-from automoc_core.session import Neighbours, Session
-from automoc_core.spelling import Spelling
-from automoc_core.target import Target
-from automoc_core.toolbox import Toolbox
+from automoc_core.base.diagnostics import AutomocError, render
+from automoc_core.base.files import Pending
+from automoc_core.base.gc_pause import collector_paused
+from automoc_core.engine.runner import Toolbox
+from automoc_core.engine.session import Neighbours, Session
+from automoc_core.moc.linked_targets import all_linked
+from automoc_core.model.plan import Extra, Job, Plan
+from automoc_core.model.setting_typos import Spelling
+from automoc_core.model.target import Target
 
 from ._describe import Description, describe, environ_of, script_place, used_generators
 from ._files import DatabaseStore, NodeFiles
@@ -59,14 +59,14 @@ class Build:
         return self.session.plan(self.description(generator).target, self._neighbours(generator))
 
     def explain(self, generator: Any) -> str:
-        from automoc_core import explain  # noqa: PLC0415
+        from automoc_core.report import explain  # noqa: PLC0415
 
         target = self.description(generator).target
         entries = explain.records(*self.session.verdicts(target, self._neighbours(generator)), self.top)
         return explain.text(f"automoc: target {target.name}", entries)
 
     def link_hints(self, generator: Any, linker_output: Callable[[], str]) -> str:
-        from automoc_core.hints import link_hints  # noqa: PLC0415
+        from automoc_core.report.link_hints import link_hints  # noqa: PLC0415
 
         verdicts = [
             verdict

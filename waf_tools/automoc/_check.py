@@ -7,12 +7,12 @@ from typing import Any
 
 from waflib import Configure, Utils
 
-from automoc_core.diagnostics import AutomocError
-from automoc_core.flags import parse_flags
-from automoc_core.installations import choose, read_version
-from automoc_core.modules import module_flags, standard_flags
-from automoc_core.names import module_names
-from automoc_core.qt import dotted
+from automoc_core.base.diagnostics import AutomocError
+from automoc_core.base.names import module_names
+from automoc_core.model.compiler_flags import parse_flags
+from automoc_core.qt.headers import dotted
+from automoc_core.qt.installations import choose, read_version
+from automoc_core.qt.module_flags import module_flags, standard_flags
 
 from ._describe import USELIB_PREFIX, script_place
 

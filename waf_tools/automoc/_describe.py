@@ -10,10 +10,10 @@ from typing import Any, NamedTuple
 
 from waflib import Errors, Node, Utils
 
-from automoc_core.flags import parse_flags
-from automoc_core.names import SOURCE_SUFFIXES, include_folder, portable, target_folder
-from automoc_core.settings import Settings, read_settings
-from automoc_core.target import Config, Target, Unit
+from automoc_core.base.names import SOURCE_SUFFIXES, include_folder, portable, target_folder
+from automoc_core.model.compiler_flags import parse_flags
+from automoc_core.model.settings import Settings, read_settings
+from automoc_core.model.target import Config, Target, Unit
 
 USELIB_PREFIX = "AUTOMOC_QT_"
 

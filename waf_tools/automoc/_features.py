@@ -9,9 +9,16 @@ from typing import Any
 
 from waflib import Errors, Logs, TaskGen
 
-from automoc_core.diagnostics import AutomocError, error, render
-from automoc_core.flags import chooses_standard
-from automoc_core.names import LISTED_SUFFIXES, PLAIN_SOURCE_SUFFIXES, include_folder, listed_kind, module_names, stem
+from automoc_core.base.diagnostics import AutomocError, error, render
+from automoc_core.base.names import (
+    LISTED_SUFFIXES,
+    PLAIN_SOURCE_SUFFIXES,
+    include_folder,
+    listed_kind,
+    module_names,
+    stem,
+)
+from automoc_core.model.compiler_flags import chooses_standard
 
 from ._build import Build
 from ._describe import USELIB_PREFIX, declare, script_place, used_generators

@@ -8,7 +8,7 @@ from typing import Any
 
 from waflib import Task
 
-from automoc_core.files import Pending, list_folder
+from automoc_core.base.files import Pending, list_folder
 
 
 class NodeFiles:

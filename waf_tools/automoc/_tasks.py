@@ -9,10 +9,10 @@ from typing import Any
 
 from waflib import Logs, Task, Utils
 
-from automoc_core.diagnostics import AutomocError
-from automoc_core.files import file_stamp, unreadable
-from automoc_core.plan import Compile, Job
-from automoc_core.toolbox import Toolbox
+from automoc_core.base.diagnostics import AutomocError
+from automoc_core.base.files import file_stamp, unreadable
+from automoc_core.engine.runner import Toolbox
+from automoc_core.model.plan import Compile, Job
 
 
 class automoc_job(Task.Task):  # type: ignore[misc]  # noqa: N801 - Waf's naming; task names are global
@@ -108,7 +108,7 @@ def explain_failure(task: Any, hints: Callable[[Callable[[], str]], str]) -> Non
 
     def exec_command(command: Any, **kw: Any) -> int:
         def output() -> str:
-            from automoc_core.process import run  # noqa: PLC0415
+            from automoc_core.base.process import run  # noqa: PLC0415
 
             environ = {**(kw.get("env") or os.environ), "LC_ALL": "C"}
             return "" if isinstance(command, str) else run(command, environ, task.get_cwd().abspath()).text

@@ -8,9 +8,9 @@ import sys
 import time
 from collections.abc import Sequence
 
-from ..diagnostics import AutomocError, render
-from ..outputs import unwritable
-from ..plan import Job
+from ..base.diagnostics import AutomocError, render
+from ..base.outputs import unwritable
+from ..model.plan import Job
 from .generation import Generation
 from .request import Request
 from .selection import Selection

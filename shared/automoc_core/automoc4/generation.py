@@ -9,18 +9,19 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
-from .. import __version__, outputs
-from ..diagnostics import AutomocError, Diagnostic, error
-from ..files import MemoryStore, file_stamp
-from ..includes import IncludeGraph
-from ..jobs import Context, make
-from ..names import digest, stem
-from ..plan import Job
-from ..process import content_digest
-from ..qt import qt_on_path
-from ..settings import Settings
-from ..target import Config
-from ..tools import Tools, which
+from .. import __version__
+from ..base import outputs
+from ..base.diagnostics import AutomocError, Diagnostic, error
+from ..base.files import MemoryStore, file_stamp
+from ..base.names import digest, stem
+from ..base.process import content_digest
+from ..engine.jobs import Context, make
+from ..model.plan import Job
+from ..model.settings import Settings
+from ..model.target import Config
+from ..qt.executables import Tools, which
+from ..qt.headers import qt_on_path
+from ..scan.include_graph import IncludeGraph
 from .request import Request
 from .selection import SOURCE_SUFFIXES, Selection
 

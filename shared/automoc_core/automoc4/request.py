@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import os
 
-from ..diagnostics import error
-from ..flags import Flags
+from ..base.diagnostics import error
+from ..model.compiler_flags import Flags
 
 _KEYS = (
     "SOURCES:",

@@ -6,14 +6,14 @@ import os
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from ..diagnostics import Diagnostic, error
-from ..facts import ALWAYS, Include
-from ..files import DiskFiles, list_folder
-from ..names import form_base, moc_base, stem
-from ..settings import Settings
-from ..target import Target
-from ..view import View
-from ..workspace import Workspace
+from ..base.diagnostics import Diagnostic, error
+from ..base.files import DiskFiles, list_folder
+from ..base.names import form_base, moc_base, stem
+from ..model.settings import Settings
+from ..model.target import Target
+from ..scan.facts import ALWAYS, Include
+from ..scan.file_cache import Workspace
+from ..scan.tracked_files import View
 
 SOURCE_SUFFIXES = (".cpp", ".cc", ".cxx", ".C", ".mm")
 HEADER_SUFFIXES = (".h", ".hpp", ".hxx", ".H")

@@ -8,7 +8,7 @@ import sys
 from collections.abc import Sequence
 
 from .. import __version__
-from ..diagnostics import AutomocError
+from ..base.diagnostics import AutomocError
 from . import doctor, explain, init, migrate
 
 

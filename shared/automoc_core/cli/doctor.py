@@ -12,12 +12,12 @@ import tempfile
 from pathlib import Path
 
 from .. import __version__
-from ..diagnostics import AutomocError
-from ..files import MemoryStore
-from ..installations import Installation, choose, every_installation
-from ..process import run as run_program
-from ..qt import Qt, dotted
-from ..tools import Tools
+from ..base.diagnostics import AutomocError
+from ..base.files import MemoryStore
+from ..base.process import run as run_program
+from ..qt.executables import Tools
+from ..qt.headers import Qt, dotted
+from ..qt.installations import Installation, choose, every_installation
 from .init import PLACES
 
 HELP = "show each Qt and its tools, which Qt would be used, and whether SCons and Waf can load the tool"

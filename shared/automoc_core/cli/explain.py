@@ -7,14 +7,14 @@ import json
 import os
 import sys
 
-from .. import explain
-from ..diagnostics import error, render
-from ..files import DiskFiles, MemoryStore
-from ..flags import parse_flags
-from ..names import SOURCE_SUFFIXES, listed_kind, target_folder
-from ..session import Neighbours, Session
-from ..settings import NAMES, read_settings
-from ..target import Config, Target, Unit
+from ..base.diagnostics import error, render
+from ..base.files import DiskFiles, MemoryStore
+from ..base.names import SOURCE_SUFFIXES, listed_kind, target_folder
+from ..engine.session import Neighbours, Session
+from ..model.compiler_flags import parse_flags
+from ..model.settings import NAMES, read_settings
+from ..model.target import Config, Target, Unit
+from ..report import explain
 
 HELP = "say which files would get moc and why, if these were the sources of one target"
 

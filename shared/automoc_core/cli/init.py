@@ -7,11 +7,12 @@ import os
 from collections.abc import Iterator
 from pathlib import Path
 
-from .. import __version__, outputs
-from ..diagnostics import error
-from ..scripts.from_folder import guess_project
-from ..scripts.sconstruct import sconstruct
-from ..scripts.wscript import wscript
+from .. import __version__
+from ..base import outputs
+from ..base.diagnostics import error
+from ..buildscripts.from_folder import guess_project
+from ..buildscripts.sconstruct import sconstruct
+from ..buildscripts.wscript import wscript
 
 HELP = "copy the tool into a project, or upgrade that copy; write a first build script if there is none"
 PLACES = {"scons": "site_scons/site_tools/automoc", "waf": "waf_tools/automoc"}
@@ -20,6 +21,7 @@ _SCRIPTS = {"scons": ("SConstruct", "Sconstruct", "sconstruct", "SConstruct.py",
 _LOAD = {"scons": "env.Tool('automoc')", "waf": "opt.load and conf.load('automoc', tooldir='waf_tools')"}
 _BUILD = {"scons": "scons", "waf": "waf configure build"}
 _MANIFEST = "COPIED_FILES.txt"
+_COMMANDS = ("__main__.py", "automoc4", "buildscripts", "cli")  # no build needs these
 _CORE = Path(__file__).resolve().parent.parent
 
 
@@ -54,7 +56,10 @@ def _files(host: str) -> Iterator[tuple[str, Path]]:
     if not (tool / "__init__.py").is_file():
         raise error(f"this installation lacks the tool, which should be in {installed}\nInstall automoc again.")
     yield from ((path.name, path) for path in sorted(tool.glob("*.py")))
-    yield from ((f"_vendored/automoc_core/{p.name}", p) for p in sorted(_CORE.glob("*.py")) if p.name != "__main__.py")
+    for path in sorted(_CORE.rglob("*.py")):
+        name = path.relative_to(_CORE)
+        if name.parts[0] not in _COMMANDS:
+            yield f"_vendored/automoc_core/{name.as_posix()}", path
 
 
 def _copy(files: dict[str, Path], place: Path) -> bool:

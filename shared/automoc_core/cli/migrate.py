@@ -7,14 +7,14 @@ import os
 import sys
 import tempfile
 
-from .. import outputs
-from ..diagnostics import AutomocError, error
-from ..installations import choose
-from ..qt import Qt, dotted
-from ..scripts.cmake_run import configure
-from ..scripts.from_cmake import Reader
-from ..scripts.sconstruct import sconstruct
-from ..scripts.wscript import wscript
+from ..base import outputs
+from ..base.diagnostics import AutomocError, error
+from ..buildscripts.from_cmake.configure import configure
+from ..buildscripts.from_cmake.reader import Reader
+from ..buildscripts.sconstruct import sconstruct
+from ..buildscripts.wscript import wscript
+from ..qt.headers import Qt, dotted
+from ..qt.installations import choose
 from .init import PLACES
 
 HELP = "write a SConstruct and a wscript for a CMake project that uses automoc4"

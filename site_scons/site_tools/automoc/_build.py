@@ -10,9 +10,9 @@ from typing import Any
 import SCons.Script
 from SCons.Script.Main import GetOption
 
-from automoc_core.diagnostics import AutomocError
-from automoc_core.names import PREDEFS_FOLDER
-from automoc_core.plan import Job
+from automoc_core.base.diagnostics import AutomocError
+from automoc_core.base.names import PREDEFS_FOLDER
+from automoc_core.model.plan import Job
 
 from ._describe import Declaration, home_of, is_shared
 from ._files import SConsignStore, compiled_path
@@ -84,7 +84,7 @@ class Build:
 
     def _clean(self, declared: Declaration, node: Any = None) -> bool:
         """Cleans what is there, not what is planned: the plan may have changed, or need files that are gone."""
-        from automoc_core.outputs import written_files  # noqa: PLC0415
+        from automoc_core.base.outputs import written_files  # noqa: PLC0415
 
         if declared not in self._cleaned or node is not None:
             self._cleaned.add(declared)

@@ -11,11 +11,11 @@ import SCons.Subst
 import SCons.Tool
 import SCons.Util
 
-from automoc_core.diagnostics import error
-from automoc_core.flags import Flags, parse_flags, split_command
-from automoc_core.names import SOURCE_SUFFIXES, include_folder, listed_kind, portable, target_folder
-from automoc_core.settings import Settings, flatten, merge, read_settings
-from automoc_core.target import Config, Target, Unit
+from automoc_core.base.diagnostics import error
+from automoc_core.base.names import SOURCE_SUFFIXES, include_folder, listed_kind, portable, target_folder
+from automoc_core.model.compiler_flags import Flags, parse_flags, split_command
+from automoc_core.model.settings import Settings, flatten, merge, read_settings
+from automoc_core.model.target import Config, Target, Unit
 
 from ._files import compiled_path, variant_root
 
@@ -188,7 +188,7 @@ def _flags(env: Any, target: Any, source: Any, shared: bool, ours: str) -> Flags
 def _shell_words(line: str, env: Any, environ: Mapping[str, str]) -> Sequence[str]:
     """SCons hands this line to a shell. Where the shell would expand something in it, only the shell knows what."""
     if os.name != "nt" and ("`" in line or "$" in line):
-        from automoc_core.process import run  # noqa: PLC0415
+        from automoc_core.base.process import run  # noqa: PLC0415
 
         result = run([env.get("SHELL", "sh"), "-c", f"printf '%s\\0' {line}"], environ, top_of(env))
         if not result.status:

@@ -10,7 +10,7 @@ import SCons.Node
 import SCons.Node.FS
 import SCons.SConsign
 
-from automoc_core.files import Pending, list_folder
+from automoc_core.base.files import Pending, list_folder
 
 _MADE = (SCons.Node.up_to_date, SCons.Node.executed)
 

@@ -15,8 +15,8 @@ import SCons.Subst
 import SCons.Tool
 import SCons.Warnings
 
-from automoc_core.diagnostics import AutomocError
-from automoc_core.names import FOLDER_SUFFIX, SOURCE_SUFFIXES, include_folder, listed_kind, stem
+from automoc_core.base.diagnostics import AutomocError
+from automoc_core.base.names import FOLDER_SUFFIX, SOURCE_SUFFIXES, include_folder, listed_kind, stem
 
 from ._build import BUILD
 from ._describe import MARKER, Declaration, home_of, is_our_object, top_of

@@ -8,11 +8,11 @@ from typing import Any
 import SCons.Errors
 import SCons.Subst
 
-from automoc_core.diagnostics import AutomocError
-from automoc_core.files import MemoryStore
-from automoc_core.flags import parse_flags
-from automoc_core.names import module_names
-from automoc_core.settings import flatten
+from automoc_core.base.diagnostics import AutomocError
+from automoc_core.base.files import MemoryStore
+from automoc_core.base.names import module_names
+from automoc_core.model.compiler_flags import parse_flags
+from automoc_core.model.settings import flatten
 
 from ._build import BUILD
 from ._describe import environ_of, top_of
@@ -23,8 +23,8 @@ _QT_FLAGS = "_AUTOMOC_QT_FLAGS"
 
 def EnableQtModules(env: Any, modules: Any) -> None:  # noqa: N802 - SCons's naming
     """Sets all that compiling and linking with these Qt modules needs."""
-    from automoc_core.installations import choose, read_version  # noqa: PLC0415
-    from automoc_core.modules import module_flags, standard_flags  # noqa: PLC0415
+    from automoc_core.qt.installations import choose, read_version  # noqa: PLC0415
+    from automoc_core.qt.module_flags import module_flags, standard_flags  # noqa: PLC0415
 
     environ = _search_environ(env)
     words = [str(word) for word in env.subst_list("$CXX $CXXFLAGS $CCFLAGS")[0]]

@@ -21,9 +21,9 @@ import SCons.Node.FS
 import SCons.Subst
 import SCons.Util
 
-from automoc_core.diagnostics import AutomocError
-from automoc_core.plan import Compile, Job
-from automoc_core.toolbox import Toolbox
+from automoc_core.base.diagnostics import AutomocError
+from automoc_core.engine.runner import Toolbox
+from automoc_core.model.plan import Compile, Job
 
 from ._describe import environ_of, top_of
 

@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Callable, Collection, Iterator
 from typing import Any, TypeVar
 
-from automoc_core.diagnostics import AutomocError
-from automoc_core.files import Pending, Store
-from automoc_core.plan import Plan, Verdict
-from automoc_core.rivals import all_linked
-from automoc_core.session import Neighbours, Session
-from automoc_core.target import Target
-from automoc_core.toolbox import Toolbox
+from automoc_core.base.diagnostics import AutomocError
+from automoc_core.base.files import Pending, Store
+from automoc_core.engine.runner import Toolbox
+from automoc_core.engine.session import Neighbours, Session
+from automoc_core.moc.linked_targets import all_linked
+from automoc_core.model.plan import Plan, Verdict
+from automoc_core.model.target import Target
 
 from ._describe import Declaration, Description, describe, environ_of, is_shared, linked_nodes
 from ._files import NodeFiles, is_made

@@ -12,11 +12,11 @@ import SCons.Node.Python
 import SCons.Warnings
 from SCons.Script.Main import GetOption
 
-from automoc_core.collector import collector_paused
-from automoc_core.diagnostics import AutomocError, error, render
-from automoc_core.files import Pending
-from automoc_core.plan import Compile, Extra, Job, Plan
-from automoc_core.spelling import Spelling
+from automoc_core.base.diagnostics import AutomocError, error, render
+from automoc_core.base.files import Pending
+from automoc_core.base.gc_pause import collector_paused
+from automoc_core.model.plan import Compile, Extra, Job, Plan
+from automoc_core.model.setting_typos import Spelling
 
 from ._describe import Declaration, home_of, is_shared, other_depends
 from ._nodes import ExtraFile, become, become_job, set_depends, set_late_sources
@@ -149,7 +149,7 @@ class Wiring:
         return node
 
     def link_hints(self, declared: Declaration, linker_output: Callable[[], str]) -> str:
-        from automoc_core.hints import link_hints  # noqa: PLC0415
+        from automoc_core.report.link_hints import link_hints  # noqa: PLC0415
 
         targets = [each for each in (declared, *self._planning.linked(declared)) if each in self.plans]
         verdicts = [verdict for each in targets for verdict in self._planning.verdicts(each)[1]]
@@ -188,7 +188,7 @@ class Wiring:
         if warnings := (*slips, *plan.warnings):
             SCons.Warnings.warn(AutomocWarning, f"automoc, in {declared.name!r}:\n{render(warnings, self._top)}")
         if getattr(SCons.Script.Main.OptionsParser.values, "automoc_explain", False):
-            from automoc_core import explain  # noqa: PLC0415
+            from automoc_core.report import explain  # noqa: PLC0415
 
             entries = explain.records(*self._planning.verdicts(declared, unfolded), self._top)
             print(explain.text(f"automoc: target {self._planning.description(declared).target.key}", entries))

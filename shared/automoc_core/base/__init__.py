@@ -1,0 +1,1 @@
+"""Files, processes and messages. Nothing here knows the rules of Qt or C++."""

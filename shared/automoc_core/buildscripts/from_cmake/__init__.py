@@ -1,0 +1,1 @@
+"""Reads a CMake project for `automoc migrate`."""

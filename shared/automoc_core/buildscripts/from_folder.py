@@ -1,0 +1,89 @@
+"""Guesses a project from the files in a folder."""
+
+from __future__ import annotations
+
+import os
+import re
+from collections.abc import Iterator
+
+from ..base.diagnostics import AutomocError
+from ..base.files import read_file
+from ..base.names import FOLDER_SUFFIX, PLAIN_SOURCE_SUFFIXES, listed_kind, portable, stem
+from ..qt.headers import Qt
+from ..qt.installations import choose
+from ..scan.source_text import Text
+from ..scan.tracked_files import View
+from .project import Product, Project, modules_included, plain_view
+
+_NOT_SOURCES = re.compile(rf"\..*|build([-_].*)?|site_scons|waf_tools|CMakeFiles|.*{FOLDER_SUFFIX}")
+_OLD_OUTPUT = re.compile(r"(moc|qrc)_.*\.c(pp|xx)")
+_MAIN = re.compile(rb"\bmain\s*\(|\bQTEST_\w*MAIN\b")
+
+
+def guess_project(top: str) -> Project | None:
+    """A program for each source with a `main`, or else one library. None if there is no C++ source."""
+    view, files = plain_view(top), sorted(_files(top))
+    sources = [path for path in files if path.endswith(PLAIN_SOURCE_SUFFIXES)]
+    if not sources:
+        return None
+    mains = [path for path in sources if _MAIN.search(Text(read_file(path)).code)]
+    stems = {os.path.splitext(path)[0] for path in sources}
+    headers = [path for path in files if listed_kind(path) == "header"]
+    lone = [path for path in headers if os.path.splitext(path)[0] not in stems and view.facts(path).classes]
+    others = [path for path in files if listed_kind(path) in ("form", "resource") or _is_translation(path)]
+    common = [*(path for path in sources if path not in mains), *lone, *others]
+    includes = _include_folders(view, [*sources, *headers], headers)
+    name = re.sub(r"[^\w.+-]", "_", os.path.basename(top)) or "app"
+    products = []
+    for main in mains or [""]:
+        own = (
+            name
+            if len(mains) < 2
+            else re.sub(r"\W", "_", portable(os.path.splitext(main)[0], top)).removesuffix("_main")
+        )
+        listed = [main, *common] if main else common
+        product = Product(own, "program" if main else "static", own + "-app" * os.path.isdir(os.path.join(top, own)))
+        product.sources = [portable(path, top) for path in listed]
+        product.includes = [portable(folder, top) for folder in includes]
+        product.modules = _modules(view, listed, includes)
+        products.append(product)
+    return Project(products, "Written by `automoc init` from the sources that it found. It is yours to edit.")
+
+
+def _files(top: str) -> Iterator[str]:
+    for parent, folders, names in os.walk(top):
+        is_other = ("pyvenv.cfg", "CMakeCache.txt", "conda-meta")
+        folders[:] = [
+            name
+            for name in folders
+            if not _NOT_SOURCES.fullmatch(name)
+            and not any(os.path.exists(os.path.join(parent, name, mark)) for mark in is_other)
+        ]
+        paths = (os.path.join(parent, name) for name in names if not _OLD_OUTPUT.fullmatch(name))
+        yield from filter(os.path.isfile, paths)
+
+
+def _is_translation(path: str) -> bool:
+    return path.endswith(".ts") and b"<TS" in read_file(path)[:500]  # not TypeScript
+
+
+def _include_folders(view: View, files: list[str], headers: list[str]) -> list[str]:
+    """The top, which uic's output needs, and each folder without which some include would not be found."""
+    by_stem: dict[str, list[str]] = {}
+    for header in headers:
+        by_stem.setdefault(stem(header), []).append(header)
+    folders = [view.top]
+    for path in files:
+        for include in view.facts(path).includes:
+            ending = os.sep + os.path.normpath(include.name)
+            if not view.find(include.name, [os.path.dirname(path), *folders]):
+                folders += [each[: -len(ending)] for each in by_stem.get(stem(ending), []) if each.endswith(ending)][:1]
+    return folders
+
+
+def _modules(view: View, files: list[str], includes: list[str]) -> list[str]:
+    try:
+        installation = choose(None, os.environ)
+    except AutomocError:  # the first build will say what to install
+        return ["Widgets"]
+    return modules_included(view, files, includes, Qt(installation.version, installation.headers))

@@ -1,0 +1,1 @@
+"""Plans targets and runs their jobs for a host."""

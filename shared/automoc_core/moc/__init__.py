@@ -1,0 +1,1 @@
+"""Which files get moc, and where the output is compiled."""

@@ -1,0 +1,1 @@
+"""Compiling moc's output at the end of the source that implements the class."""

@@ -1,0 +1,1 @@
+"""Finding Qt: its installations, headers, modules and programs."""

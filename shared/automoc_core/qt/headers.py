@@ -1,0 +1,54 @@
+"""Tells which Qt an include path holds."""
+
+from __future__ import annotations
+
+import os
+import re
+from typing import NamedTuple
+
+from ..model.compiler_flags import Flags
+
+_VERSION = re.compile(rb'#\s*define\s+QT_VERSION_STR\s+"(\d+)\.(\d+)\.(\d+)')
+_DEFAULT_INCLUDES = ("/usr/local/include", "/usr/include")
+
+Version = tuple[int, ...]
+
+
+class Qt(NamedTuple):
+    version: Version
+    headers: str  # the folder that holds QtCore, or QtCore.framework
+
+
+def dotted(version: Version) -> str:
+    return ".".join(map(str, version))
+
+
+def qt_on_path(flags: Flags) -> Qt | None:
+    """The Qt whose <QtCore/...> the compiler finds first."""
+    for folder in (*flags.includes, *flags.frameworks):
+        if qt := qt_in(folder):
+            return qt
+    for folder in flags.includes:  # only a module's own folder is on the path
+        if os.path.basename(folder).startswith("Qt") and (qt := qt_in(os.path.dirname(folder))):
+            return qt
+    return next(filter(None, map(qt_in, _DEFAULT_INCLUDES)), None)
+
+
+def qt_in(folder: str) -> Qt | None:
+    for core in ("QtCore", "QtCore.framework/Headers"):
+        if os.path.isdir(os.path.join(folder, core)):
+            # Fedora's qconfig.h only forwards to qconfig-64.h.
+            for name in ("qconfig.h", "qglobal.h", "qconfig-64.h", "qconfig-32.h", "qtcoreversion.h"):
+                try:
+                    with open(os.path.join(folder, core, name), "rb") as file:
+                        match = _VERSION.search(file.read().replace(b"QTCORE_VERSION_STR", b"QT_VERSION_STR"))
+                except OSError:
+                    continue
+                if match:
+                    return Qt(tuple(map(int, match.groups())), folder)
+    return None
+
+
+def is_installed_header(path: str, qt_headers: str) -> bool:
+    """Whether `path` is Qt's or the system's, and so neither ours to moc nor worth watching."""
+    return path.startswith("/usr/include/") or (bool(qt_headers) and path.startswith(os.path.join(qt_headers, "Qt")))

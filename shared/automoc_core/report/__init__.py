@@ -1,0 +1,1 @@
+"""Turns plans into words for users."""
