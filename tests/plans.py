@@ -5,52 +5,75 @@ import os
 import pytest
 
 import machine
-from automoc_core.base.diagnostics import AutomocError
-from automoc_core.base.files import DiskFiles, MemoryStore
-from automoc_core.base.names import SOURCE_SUFFIXES, listed_kind
-from automoc_core.engine.session import Neighbours, Session
-from automoc_core.model.compiler_flags import parse_flags
-from automoc_core.model.settings import read_settings
-from automoc_core.model.target import Config, Target, Unit
+from automoc_core import api
+from automoc_core.base.files import DiskFiles
+from automoc_core.engine.plan_cache import unpack_notes
+from automoc_core.report.explain import in_words
+
+
+class Host:
+    """The first target links those in `linked`. Each of `others` is a target, and whether it links the first."""
+
+    def __init__(self, store, target, linked=(), others=()):
+        self.files, self.store = DiskFiles(), store
+        self.targets = {each.key: each for each in (target, *linked, *(other for other, _ in others))}
+        self.direct = {target.key: [each.key for each in linked], "program": list(self.targets)}
+        self.direct.update((other.key, [target.key]) for other, links in others if links)
+
+    def describe(self, key):
+        return self.targets.get(key)
+
+    def links(self, key):
+        return self.direct.get(key, ())
+
+    def handles(self):
+        return [*self.targets, "program"]
 
 
 class Tree:
     def __init__(self, root):
         self.root, self.top = root, str(root)
-        self.store = MemoryStore()
+        self.store = api.MemoryStore()
 
     def write(self, files):
         machine.write(self.root, files)
         return self
 
     def target(self, sources, name="app", kind="program", flags=("g++",), includes=(), **given):
-        settings = read_settings(lambda key: given.get(key.lower()), lambda item: os.path.join(self.top, item))
+        settings = api.read_settings(lambda it: given.get(it.name.lower()), lambda item: os.path.join(self.top, item))
         folder = os.path.join(self.top, "build", name + "_autogen")
         paths = [os.path.join(self.top, each) for each in (sources.split() if isinstance(sources, str) else sources)]
-        config = Config(parse_flags([*flags, *(f"-I{each}" for each in includes)], self.top, {}), settings, folder)
-        units = tuple(Unit(path, 0, folder) for path in paths if path.endswith(SOURCE_SUFFIXES))
-        headers, forms, resources = (
-            tuple(p for p in paths if listed_kind(p) == k) for k in ("header", "form", "resource")
+        config = api.Config(
+            api.parse_flags([*flags, *(f"-I{each}" for each in includes)], self.top, {}), settings, folder
         )
-        return Target(name, name, kind, folder, settings, (config,), units, headers, (), forms, resources)
+        units = tuple(api.Unit(path, 0, folder, path + ".o") for path in paths if path.endswith(api.SOURCE_SUFFIXES))
+        listed = tuple(filter(api.generator_for, paths))
+        return api.Target(
+            name, name, kind, folder, settings, (config,), units, listed, script_folder=self.top, environs=({},)
+        )
 
-    def session(self):
-        return Session(DiskFiles(), self.store, self.top, self.top)
+    def record(self, target, linked=(), others=()):
+        """The plan as the host's store has it, or as it is made anew."""
+        return api.Session(Host(self.store, target, linked, others), self.top, self.top).record(target.key)
 
     def plan(self, sources, **options):
-        return self.session().plan(self.target(sources, **options), Neighbours())
+        return self.record(self.target(sources, **options)).plan
 
     def verdicts(self, target, linked=(), others=()):
-        return self.session().verdicts(target, Neighbours(linked, lambda: others))[1]
+        return unpack_notes(self.record(target, linked, others).notes).verdicts
+
+    def why_not_folded(self, sources, linked=(), **options):
+        verdicts = self.verdicts(self.target(sources, **options), linked)
+        return [in_words(each.why_not_folded, self.top) for each in verdicts if each.why_not_folded]
 
     def places(self, sources, linked=(), others=(), **options):
         """Where each moc'ed file's output is compiled, as in {'a.h': 'folded a.cpp'}."""
-        target = sources if isinstance(sources, Target) else self.target(sources, **options)
+        target = sources if isinstance(sources, api.Target) else self.target(sources, **options)
         verdicts = self.verdicts(target, linked, others)
         return {self.short(v.path): f"{v.how} {self.short(v.into)}".strip() for v in verdicts if v.output}
 
     def error(self, sources, **options):
-        with pytest.raises(AutomocError) as caught:
+        with pytest.raises(api.AutomocError) as caught:
             self.plan(sources, **options)
         return caught.value.render(self.top)
 

@@ -19,7 +19,7 @@ for _folder in (os.path.join(_HERE, "_vendored"), os.path.join(_HERE, "..", ".."
 
 
 def options(opt: Any) -> None:
-    from . import _autogen  # noqa: F401, PLC0415 - defines the command
+    from . import _commands  # noqa: F401, PLC0415 - defines the commands
 
     if not opt.parser.get_option("--automoc-explain"):
         opt.add_option("--automoc-explain", action="store_true", help="say why each file is or is not moc'ed")
@@ -30,4 +30,4 @@ def configure(_conf: Any) -> None:
 
 
 def setup(_bld: Any) -> None:
-    from . import _features  # noqa: F401, PLC0415
+    from . import _check, _features  # noqa: F401, PLC0415

@@ -1,59 +1,73 @@
-"""conf.check_qt: finds Qt at configure time and stores each module's flags as a uselib."""
+"""conf.check_qt finds Qt and stores each module's flags as a uselib. qt_tool gives the path of any of its tools."""
 
 from __future__ import annotations
 
-import re
+import os
 from typing import Any
 
 from waflib import Configure, Utils
 
-from automoc_core.base.diagnostics import AutomocError
-from automoc_core.base.names import module_names
-from automoc_core.model.compiler_flags import parse_flags
-from automoc_core.qt.headers import dotted
-from automoc_core.qt.installations import choose, read_version
-from automoc_core.qt.module_flags import module_flags, standard_flags
+from automoc_core import api
 
-from ._describe import USELIB_PREFIX, script_place
+from ._describe import USELIB_PREFIX, flags_of, script_place
 
 
 @Configure.conf  # type: ignore[untyped-decorator]
 def check_qt(conf: Any, modules: Any = "Core", version: Any = None) -> bool:
     """Waf itself adds `mandatory=False`, with which a failure returns None."""
-    env = conf.env
-    environ = dict(conf.environ)
+    env, compiler = conf.env, flags_of(conf.env, conf.path.abspath())
+    conf.start_msg("Checking for Qt")
+    try:
+        qt, queue, found = _find_qt(conf, version), api.module_names(modules), {}
+        for module in queue:  # with what they need, so that qt_modules= may name less than was checked
+            found[module] = api.module_flags(qt, [module], compiler, _search_environ(conf))
+            queue += sorted(set(found[module].modules) - set(queue))
+    except api.AutomocError as failure:
+        conf.end_msg("not found", "YELLOW")
+        conf.fatal(failure.at(*script_place(conf.path, "check_qt")).render(conf.srcnode.abspath()))
+    conf.end_msg(f"{api.dotted(qt.version)}, from {qt.origin}")
+    env._AUTOMOC_QT_ASKED = str(version or env._AUTOMOC_QT_ASKED or env.QT_VERSION or "")
+    env.QT_VERSION, env.QT_FULL_VERSION, env._AUTOMOC_QT_HEADERS = qt.major, api.dotted(qt.version), qt.headers
+    for module, flags in found.items():
+        env.append_unique("_AUTOMOC_MODULES", [module])
+        store_flags(env, USELIB_PREFIX + module, flags)
+    return True
+
+
+def store_flags(env: Any, uselib: str, flags: Any) -> None:
+    values = {
+        "CXXFLAGS": flags.compile,
+        "CFLAGS": flags.compile,  # C may include <QtGlobal>
+        "DEFINES": flags.defines,
+        "LIBPATH": flags.library_folders,
+        "LIB": flags.libraries,
+        "FRAMEWORKPATH": flags.framework_folders,
+        "FRAMEWORK": flags.frameworks,
+        "LINKFLAGS": flags.link,
+        "RPATH": flags.run_path,
+    }
+    for variable, value in values.items():
+        env[f"{variable}_{uselib}"] = value
+
+
+@Configure.conf  # type: ignore[untyped-decorator]
+def qt_tool(context: Any, name: str) -> str:
+    """The path of any tool of the Qt that check_qt chose. Waf offers this as conf.qt_tool and bld.qt_tool."""
+    flags = api.Flags(includes=tuple(filter(None, [context.env._AUTOMOC_QT_HEADERS])))
+    try:
+        return api.qt_tool(name, flags, lambda: _find_qt(context, None), _search_environ(context))
+    except api.AutomocError as failure:
+        return str(context.fatal(failure.at(*script_place(context.path, "qt_tool")).render(context.srcnode.abspath())))
+
+
+def _find_qt(context: Any, version: Any) -> Any:
+    wanted = version or api.version_wanted(context.env.QT_VERSION or None, context.env._AUTOMOC_QT_ASKED)
+    return api.find_qt(wanted, "the Qt version", _search_environ(context))
+
+
+def _search_environ(context: Any) -> dict[str, str]:
+    env, environ = context.env, dict(getattr(context, "environ", os.environ))
     environ.update((name, env[name]) for name in ("QTDIR", "QT4DIR", "QT5DIR", "QT6DIR") if env[name])
     if env.PKGCONFIG:
         environ["PKG_CONFIG"] = Utils.to_list(env.PKGCONFIG)[0]
-    compiler = parse_flags([*Utils.to_list(env.CXX or "c++"), *Utils.to_list(env.CXXFLAGS)], conf.path.abspath(), {})
-    conf.start_msg("Checking for Qt")
-    try:
-        qt = choose(read_version(version or env.QT_VERSION or None, "the Qt version"), environ)
-        queue = module_names(modules)
-        found = {}
-        for module in queue:  # with what they need, so that qt_modules= may name less than was checked
-            found[module] = flags = module_flags(qt, [module], compiler, environ)
-            names = (re.fullmatch(r"Qt[56]?([A-Z]\w*?)4?", name) for name in (*flags.libraries, *flags.frameworks))
-            queue += {name[1] for name in names if name} - set(queue)
-    except AutomocError as failure:
-        conf.end_msg("not found", "YELLOW")
-        conf.fatal(failure.at(*script_place(conf.path, "check_qt")).render(conf.srcnode.abspath()))
-    conf.end_msg(f"{dotted(qt.version)}, from {qt.origin}")
-    env.QT_VERSION = qt.major
-    env._AUTOMOC_STANDARD = standard_flags(qt, compiler.family, ())
-    for module, flags in found.items():
-        env.append_unique("_AUTOMOC_MODULES", [module])
-        values = {
-            "CXXFLAGS": flags.compile,
-            "CFLAGS": flags.compile,  # C may include <QtGlobal>
-            "DEFINES": flags.defines,
-            "LIBPATH": flags.library_folders,
-            "LIB": flags.libraries,
-            "FRAMEWORKPATH": flags.framework_folders,
-            "FRAMEWORK": flags.frameworks,
-            "LINKFLAGS": flags.link,
-            "RPATH": flags.run_path,
-        }
-        for variable, value in values.items():
-            env[f"{variable}_{USELIB_PREFIX}{module}"] = value
-    return True
+    return environ

@@ -10,10 +10,7 @@ from typing import Any, NamedTuple
 
 from waflib import Errors, Node, Utils
 
-from automoc_core.base.names import SOURCE_SUFFIXES, include_folder, portable, target_folder
-from automoc_core.model.compiler_flags import parse_flags
-from automoc_core.model.settings import Settings, read_settings
-from automoc_core.model.target import Config, Target, Unit
+from automoc_core import api
 
 USELIB_PREFIX = "AUTOMOC_QT_"
 
@@ -21,14 +18,15 @@ USELIB_PREFIX = "AUTOMOC_QT_"
 class Declaration(NamedTuple):
     """What posting found out; kept on the task generator as `_automoc`."""
 
-    settings: Settings
+    settings: api.Settings
     folder: str
-    listed: dict[str, list[Any]]  # nodes, by kind
-    translations: list[Any]  # .qm nodes
+    listed: list[Any]
+    named: list[api.NamedOutput]
+    forced_headers: list[Any]
 
 
 class Description(NamedTuple):
-    target: Target
+    target: api.Target
     compiles: list[Any]  # a task for each unit
     envs: list[Any]  # one for each config
 
@@ -48,61 +46,64 @@ def script_place(folder: Any, *words: str) -> tuple[str, int]:
 
 
 def declare(generator: Any) -> Declaration:
-    def lookup(name: str) -> Any:
-        value = getattr(generator, name.lower(), None)
-        if value is None and generator.env[name] != []:
-            return generator.env[name]
-        return value
+    def lookup(setting: api.Setting[Any]) -> Any:
+        value = getattr(generator, setting.name.lower(), None)
+        return generator.env[setting.name] if value is None and generator.env[setting.name] != [] else value
 
     def resolve(item: Any) -> str:
         name = item.abspath() if isinstance(item, Node.Node) else str(item)
         return os.path.normpath(os.path.join(generator.path.abspath(), name))
 
-    settings = read_settings(lookup, resolve)
-    build_dir, beside = lookup("AUTOGEN_BUILD_DIR"), generator.path.get_bld().abspath()
+    settings = api.read_settings(lookup, resolve)
+    build_dir, beside = lookup(api.BUILD_DIR), generator.path.get_bld().abspath()
     if build_dir and not isinstance(build_dir, Node.Node):  # like `target=`, a relative name is in the build tree
-        settings = settings._replace(autogen_build_dir=os.path.normpath(os.path.join(beside, str(build_dir))))
-    folder = target_folder(_unique_name(generator), beside, settings.autogen_build_dir, generator.bld.srcnode.abspath())
-    return Declaration(settings, folder, {"header": [], "forced": [], "form": [], "resource": []}, [])
+        settings = settings.replace(api.BUILD_DIR, os.path.normpath(os.path.join(beside, str(build_dir))))
+    top = generator.bld.srcnode.abspath()
+    return Declaration(
+        settings, api.target_folder(_unique_name(generator), beside, settings[api.BUILD_DIR], top), [], [], []
+    )
 
 
 def describe(generator: Any) -> Description:
-    bld, (settings, folder, listed, translations) = generator.bld, generator._automoc
+    bld, (settings, folder, listed, named, forced_headers) = generator.bld, generator._automoc
     top, build = bld.srcnode.abspath(), bld.bldnode.abspath()
     tasks = getattr(generator, "compiled_tasks", ())
-    compiles = [
-        task for task in tasks if task.inputs[0].name.endswith(SOURCE_SUFFIXES) and not hasattr(task, "_automoc")
-    ]
-    configs: dict[Config, int] = {}
-    envs: list[Any] = []
+    compiles = [t for t in tasks if t.inputs[0].name.endswith(api.SOURCE_SUFFIXES) and not hasattr(t, "_automoc_extra")]
+    envs: dict[api.Config, Any] = {}
 
     def index(env: Any) -> int:
-        flags = parse_flags(list(_words(env)), generator.get_cwd().abspath(), environ_of(env), include_folder(folder))
-        config = Config(flags, settings, settings.autogen_build_dir or build)
-        if config not in configs:
-            configs[config] = len(envs)
-            envs.append(env)
-        return configs[config]
+        flags = flags_of(env, generator.get_cwd().abspath(), api.include_folder(folder))
+        config = api.Config(flags, settings, settings[api.BUILD_DIR] or build)
+        envs.setdefault(config, env)
+        return list(envs).index(config)
 
     common = index(generator.env)
-    units = [Unit(task.inputs[0].abspath(), index(task.env) if task.env.table else common, folder) for task in compiles]
-    paths = {kind: tuple(node.abspath() for node in nodes) for kind, nodes in listed.items()}
-    target = Target(
+    units = [
+        api.Unit(
+            task.inputs[0].abspath(), index(task.env) if task.env.table else common, folder, task.outputs[0].abspath()
+        )
+        for task in compiles
+    ]
+    target = api.Target(
         generator.get_name(),
-        portable(folder, top),
+        api.portable(folder, top),
         _kind(generator),
         folder,
         settings,
-        tuple(configs),
+        tuple(envs),
         tuple(units),
-        paths["header"],
-        paths["forced"],
-        paths["form"],
-        paths["resource"],
-        tuple(node.abspath() for node in translations),
-        ((build, top),) if build != top else (),
+        listed=tuple(node.abspath() for node in listed),
+        named=tuple(named),
+        forced_headers=tuple(node.abspath() for node in forced_headers),
+        trees=((build, top),) if build != top else (),
+        script_folder=generator.path.abspath(),
+        environs=tuple(map(environ_of, envs.values())),
     )
-    return Description(target, compiles, envs)
+    return Description(target, compiles, list(envs.values()))
+
+
+def flags_of(env: Any, cwd: str, ours: str = "") -> api.Flags:
+    return api.parse_flags(list(_words(env)), cwd, environ_of(env), ours)
 
 
 def environ_of(env: Any) -> Mapping[str, str]:
@@ -124,7 +125,7 @@ def _kind(generator: Any) -> str:
     features = " ".join(generator.features)
     return next(
         (kind for word, kind in (("program", "program"), ("shlib", "shared"), ("stlib", "static")) if word in features),
-        "objects",
+        "objects" if "cxx" in generator.features else "outputs",
     )
 
 
@@ -150,9 +151,9 @@ def _plain_name(generator: Any) -> str:
 
 def _words(env: Any) -> Iterator[str]:
     """Waf's own C++ command line."""
-    yield from Utils.to_list(env.CXX)
+    yield from Utils.to_list(env.CXX or "c++")
     for architecture in env.ARCH:
-        yield from (*env.ARCH_ST, architecture)
+        yield from (*Utils.to_list(env.ARCH_ST), architecture)
     yield from Utils.to_list(env.CXXFLAGS)
     for pattern, name in (("-F%s", "FRAMEWORKPATH"), ("-I%s", "INCPATHS"), ("-D%s", "DEFINES")):
         yield from (pattern % value for value in Utils.to_list(env[name]))

@@ -8,32 +8,24 @@ from functools import partial
 from typing import Any
 
 from waflib import Errors, Logs, TaskGen
+from waflib.Build import StepContext
 
-from automoc_core.base.diagnostics import AutomocError, error, render
-from automoc_core.base.names import (
-    LISTED_SUFFIXES,
-    PLAIN_SOURCE_SUFFIXES,
-    include_folder,
-    listed_kind,
-    module_names,
-    stem,
-)
-from automoc_core.model.compiler_flags import chooses_standard
+from automoc_core import api
 
 from ._build import Build
-from ._describe import USELIB_PREFIX, declare, script_place, used_generators
-from ._tasks import explain_failure
+from ._describe import USELIB_PREFIX, declare, flags_of, script_place, used_generators
+from ._tasks import explain_failure, plan_before_running
 
-_LISTED = re.compile(f"(?is).*({'|'.join(map(re.escape, LISTED_SUFFIXES))})$")
+_LISTED = re.compile(f"(?is).*({'|'.join(map(re.escape, api.LISTED_SUFFIXES))})$")
 
 
-def _register(method: Any, features: str, before: str = "", after: str = "") -> None:
+def register(method: Any, features: str, before: str = "", after: str = "") -> None:
     TaskGen.feature(*features.split())(method)
     TaskGen.before_method(*before.split())(method)
     TaskGen.after_method(*after.split())(method)
 
 
-def _waf_error(generator: Any, failure: AutomocError, *words: str) -> Any:
+def _waf_error(generator: Any, failure: api.AutomocError, *words: str) -> Any:
     place = script_place(generator.path, *words, generator.get_name())
     return Errors.WafError(failure.at(*place).render(generator.bld.srcnode.abspath()))
 
@@ -42,79 +34,111 @@ def automoc_use_modules(self: Any) -> None:
     if not hasattr(self, "qt_modules"):
         return
     try:
-        modules = module_names(self.qt_modules)
+        modules = api.module_names(self.qt_modules)
         for module in modules:
             if module not in self.env._AUTOMOC_MODULES:
-                raise error(
+                raise api.error(
                     f"qt_modules names {module!r}, which was not configured\n"
                     f"Add conf.check_qt({module!r}) to configure()."
                 )
-    except AutomocError as failure:
+    except api.AutomocError as failure:
         raise _waf_error(self, failure, "qt_modules") from None
     self.use = [*self.to_list(getattr(self, "use", [])), *(USELIB_PREFIX + module for module in modules)]
 
 
-def automoc_add_standard(self: Any) -> None:
+def automoc_add_build_flags(self: Any) -> None:
     """Also for generators without our features, which get Qt through `use=`."""
-    uses_qt = any(name.startswith(USELIB_PREFIX) for name in self.to_list(getattr(self, "uselib", [])))
-    if uses_qt and not chooses_standard(self.env.CXXFLAGS):
-        self.env.prepend_value("CXXFLAGS", self.env._AUTOMOC_STANDARD)
+    env = self.env
+    if any(name.startswith(USELIB_PREFIX) for name in self.to_list(getattr(self, "uselib", []))):
+        flags = flags_of(env, self.get_cwd().abspath())
+        added = [*api.standard_flags(env.QT_VERSION, flags), *api.build_flags(env.QT_FULL_VERSION or "", flags)]
+        env.prepend_value("CXXFLAGS", added)
+        suffix = api.library_suffix(flags.rest)
+        # A static module must come before those that it needs, whatever the order of their uselibs.
+        last = {name: index for index, name in enumerate(env.LIB) if api.is_qt_library(name)}
+        env.LIB = [
+            name + suffix * (name in last) for index, name in enumerate(env.LIB) if last.get(name, index) == index
+        ]
 
 
 def automoc_take_sources(self: Any) -> None:
-    if "cxx" not in self.features:
-        failure = error(
-            "this target has no C++ source, so Waf gave it no compiler\n"
-            "Add 'cxx' and, for a library, 'cxxstlib' or 'cxxshlib' to its features."
-        )
-        raise _waf_error(self, failure)
     try:
         self._automoc = declare(self)
-    except AutomocError as failure:
+    except api.AutomocError as failure:
         raise _waf_error(self, failure, failure.diagnostics[0].message.split()[0]) from None
-    spelling, place = Build.of(self.bld).spelling, partial(script_place, self.path)
-    if slips := spelling.check(vars(self), place, lower=True) + spelling.check(self.env.keys(), place):
-        Logs.warn("%s", render(slips, self.bld.srcnode.abspath()))
+    typos, place = Build.of(self.bld).typos, partial(script_place, self.path)
+    if found := typos.check(vars(self), place, lower=True) + typos.check(self.env.keys(), place):
+        Logs.warn("%s", api.render(found, self.bld.srcnode.abspath()))
     for used in used_generators(self):
         if getattr(used, "rule", None):  # --targets posts these only after it has looked for our sources
             used.post()
-    # Mappings of our own, as @extension would change every other target too.
-    ours: dict[Any, Any] = {
-        **dict.fromkeys(PLAIN_SOURCE_SUFFIXES, _take_source),
-        ".pc.in": self.mappings.get(".pc.in"),
-        _LISTED: _take_listed,
-    }
-    self.mappings = {**ours, **{key: self.mappings[key] for key in self.mappings if key not in ours}}
-    if not {"qt5", "qt6"} & set(self.features):  # else Waf's own tool takes the list
-        self._automoc.listed["forced"] += self.to_nodes(getattr(self, "moc", []))
+    # Mappings of our own, as @extension would change every other target too. Waf takes the first that fits.
+    theirs = {key: self.mappings[key] for key in self.mappings if not _is_stock_qt(self.mappings[key])}
+    sources = dict.fromkeys((*api.PLAIN_SOURCE_SUFFIXES, ".mm"), _take_source)
+    listed = {key: partial(_take_listed, hook=hook) for key, hook in theirs.items() if _is_header(key)}
+    self.mappings = {**sources, **theirs, **listed, _LISTED: _take_listed}
+    if not {"qt5", "qt6"} & set(self.features) or not hasattr(self, "process_mocs"):  # else Waf's own tool takes it
+        self._automoc.forced_headers.extend(self.to_nodes(getattr(self, "moc", [])))
+
+
+def automoc_skip_own_output(self: Any) -> None:
+    """A recursive glob finds our files from the second build on."""
+    sources = getattr(self, "source", [])
+    if isinstance(sources, list):
+        self.source = [each for each in sources if not (hasattr(each, "abspath") and api.is_our_output(each.abspath()))]
+
+
+def _is_stock_qt(hook: Any) -> bool:
+    return getattr(hook, "__module__", "") in ("waflib.Tools.qt5", "waflib.extras.qt4")
+
+
+def _is_header(suffix: Any) -> bool:
+    """A script's own hook for headers usually only lets them stand in the source list, so ours runs as well."""
+    return suffix in api.HEADER_SUFFIXES and suffix != ".in"
 
 
 def _take_source(generator: Any, node: Any) -> None:
     generator.create_compiled_task("cxx", node)
 
 
-def _take_listed(generator: Any, node: Any) -> None:
-    kind = listed_kind(node.name)
-    if kind != "translation":
-        generator._automoc.listed[kind].append(node)
-        return
-    output, tasks = node.parent.get_bld().make_node([stem(node.name) + ".qm"]), Build.of(generator.bld).translations
-    if output not in tasks:
-        tasks[output] = generator.create_task("automoc_job", node, output)
-    generator._automoc.translations.append(output)
+def _take_listed(generator: Any, node: Any, hook: Any = None) -> None:
+    if hook:
+        hook(generator, node)
+    generator._automoc.listed.append(node)
+    build, bld, tool = Build.of(generator.bld), generator.bld, api.generator_for(node.name)
+    if tool and tool.named_when_listed:
+        trees = [(bld.bldnode.abspath(), build.top), (node.parent.get_bld().abspath(), node.parent.abspath())]
+        output = build.output_names.name(tool, node.abspath(), trees, generator.path.get_bld().abspath())
+        if output not in build.named:
+            build.named[output] = generator.create_task("automoc_job", node, build.files.node(output))
+        generator._automoc.named.append(api.NamedOutput(tool.name, node.abspath(), output))
 
 
 def automoc_create_planner(self: Any) -> None:
-    folder = include_folder(self._automoc.folder)
+    declared, named = self._automoc, Build.of(self.bld).named
+    if "cxx" not in self.features and len(declared.listed) > len(declared.named):
+        failure = api.error(
+            "this target has no C++ source, so Waf gave it no compiler\n"
+            "Add 'cxx' and, for a library, 'cxxstlib' or 'cxxshlib' to its features."
+        )
+        raise _waf_error(self, failure)
+    folder = api.include_folder(declared.folder)
+    if any("missing-include-dirs" in flag for flag in self.env.CFLAGS):  # C compiles do not wait for the plan
+        os.makedirs(folder, exist_ok=True)
     # Not among `includes`: Waf's scanner would find there what the last run left.
-    self.env.prepend_value("INCPATHS", [os.path.relpath(folder, self.get_cwd().abspath())])
+    self.env.prepend_value("INCPATHS", [api.relative(folder, self.get_cwd().abspath())])
+    if "cxx" not in self.features:  # so nothing has applied a uselib, and the tools are those of the Qt found
+        self.env.append_value("INCPATHS", [*filter(None, [self.env._AUTOMOC_QT_HEADERS])])
     self.compiled_tasks = getattr(self, "compiled_tasks", [])
-    others = list(self.tasks)
+    own_named = [task for each in declared.named if (task := named[each.output]).generator is self]
     planner = self._automoc_planner = self.create_task("automoc_plan")
-    translations = (Build.of(self.bld).translations[node] for node in self._automoc.translations)
-    for task in (*self.compiled_tasks, *(task for task in translations if task in others)):
+    for task in (*self.compiled_tasks, *own_named):
         if task.__class__.__name__ != "c":
             task.run_after.add(planner)
+            if isinstance(self.bld, StepContext):
+                plan_before_running(task, planner)
+    if "cxx" not in self.features and getattr(self, "install_path", None):
+        self.add_install_files(install_to=self.install_path, install_from=[task.outputs[0] for task in own_named])
 
 
 def automoc_join_links(self: Any) -> None:
@@ -128,11 +152,13 @@ def automoc_join_links(self: Any) -> None:
             each._automoc_planner.links.append(link)
             link.run_after.add(each._automoc_planner)
     if any(hasattr(each, "_automoc") for each in (self, *used)):
-        explain_failure(link, partial(Build.of(self.bld).link_hints, self))
+        session = Build.of(self.bld).session
+        explain_failure(link, lambda messages: api.link_hints(session.planned(self), messages))
 
 
-_register(automoc_use_modules, "qt automoc", before="process_use")
-_register(automoc_add_standard, "cxx", after="propagate_uselib_vars")
-_register(automoc_take_sources, "automoc", before="process_source")
-_register(automoc_create_planner, "automoc", after="process_source apply_link process_use apply_incpaths")
-_register(automoc_join_links, "cxx c", after="process_use automoc_create_planner")
+register(automoc_use_modules, "cxx c qt automoc", before="process_use")
+register(automoc_add_build_flags, "cxx", after="propagate_uselib_vars")
+register(automoc_take_sources, "automoc", before="process_source")
+register(automoc_skip_own_output, "cxx", before="process_source")
+register(automoc_create_planner, "automoc", after="process_source apply_link process_use apply_incpaths")
+register(automoc_join_links, "cxx c", after="process_use automoc_create_planner")

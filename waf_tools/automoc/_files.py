@@ -8,7 +8,7 @@ from typing import Any
 
 from waflib import Task
 
-from automoc_core.base.files import Pending, list_folder
+from automoc_core import api
 
 
 class NodeFiles:
@@ -26,7 +26,7 @@ class NodeFiles:
                 self._generated.setdefault(node.parent, []).append(node)
 
     def listing(self, folder: str) -> Mapping[str, bool]:
-        names = list_folder(folder)
+        names = api.list_folder(folder)
         node = self._root.search_node(folder)
         if node is not None:
             names.update((each.name, True) for each in self._generated.get(node, ()))
@@ -38,7 +38,7 @@ class NodeFiles:
         node = self.node(path)
         producer = self.producers.get(node)
         if producer is not None and producer.hasrun < Task.SKIPPED:
-            raise Pending([path])
+            raise api.Pending([path])
         try:
             return node.get_bld_sig()
         except OSError:  # reading it gives the better message
@@ -68,4 +68,15 @@ class DatabaseStore:
 
     def put(self, key: str, value: bytes) -> None:
         self._bld.raw_deps["automoc", key] = value
-        self._bld.producer.dirty = True  # else Waf saves its database only if a task ran
+        if hasattr(self._bld, "producer"):
+            self._bld.producer.dirty = True  # else Waf saves its database only if a task ran
+
+
+def with_predecessors(task: Any) -> set[Any]:
+    seen, queue = {task}, [task]
+    for each in queue:
+        for earlier in each.run_after:
+            new = (set(earlier.prev) if isinstance(earlier, Task.TaskGroup) else {earlier}) - seen
+            seen |= new
+            queue += new
+    return seen

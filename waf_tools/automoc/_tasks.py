@@ -1,32 +1,32 @@
-"""A task for each generated file, and the changes to Waf's own compile and link tasks."""
+"""A task for each job, and the changes to Waf's own compile and link tasks."""
 
 from __future__ import annotations
 
 import os
-from collections.abc import Callable
+import sys
+import tempfile
+from collections.abc import Callable, Sequence
 from functools import partial
 from typing import Any
 
 from waflib import Logs, Task, Utils
 
-from automoc_core.base.diagnostics import AutomocError
-from automoc_core.base.files import file_stamp, unreadable
-from automoc_core.engine.runner import Toolbox
-from automoc_core.model.plan import Compile, Job
+from automoc_core import api
 
 
 class automoc_job(Task.Task):  # type: ignore[misc]  # noqa: N801 - Waf's naming; task names are global
     color = "BLUE"
-    toolbox: Toolbox
-    job: Job
+    runner: api.Runner
+    job: api.Job
 
-    def assign(self, toolbox: Toolbox, job: Job, top: str) -> None:
-        self.toolbox, self.job = toolbox, job
-        self.hcode = os.fsencode(toolbox.signature(job))
-        self.uid_ = Utils.md5(os.fsencode("automoc " + job.output.removeprefix(top))).digest()
+    def assign(self, runner: api.Runner, job: api.Job) -> None:
+        self.runner, self.job = runner, job
+        self.hcode = os.fsencode(runner.signature(job))
+        self.uid_ = Utils.md5(os.fsencode("automoc " + job.outputs[0].removeprefix(runner.top))).digest()
+        self.nocache = not api.GENERATORS[job.generator].is_reproducible
 
     def keyword(self) -> str:
-        return f"Running {self.job.tool} on" if self.job.input else "Generating"
+        return f"Running {self.job.generator} on" if self.job.inputs else "Generating"
 
     def __str__(self) -> str:
         node = (self.inputs or self.outputs)[0]
@@ -39,83 +39,115 @@ class automoc_job(Task.Task):  # type: ignore[misc]  # noqa: N801 - Waf's naming
         try:
             status: int = super().runnable_status()
         except OSError as reason:
-            self.err_msg = unreadable(reason).render(self.generator.bld.srcnode.abspath())
+            self.err_msg = api.unreadable(reason).render(self.runner.top)
             self.cache_sig = b""
             return int(Task.RUN_ME)
-        uninstalling = self.generator.bld.is_install < 0
-        return Task.RUN_ME if status == Task.SKIP_ME and not uninstalling and not self._output_is_intact() else status
+        if status != Task.SKIP_ME or self.generator.bld.is_install < 0:
+            return status
+        return status if self.job.outputs[0] not in self.runner.stale and self._is_intact() else int(Task.RUN_ME)
 
-    def _output_is_intact(self) -> bool:
-        """A build that was killed may have replaced the file and not have recorded that."""
-        bld, output = self.generator.bld, self.outputs[0]
-        stamp, signature = bld.raw_deps.get(self.uid_) or (None, None)
-        if stamp == file_stamp(self.job.output) or signature == output.h_file():
-            vars(bld).setdefault("cache_sig", {})[output] = signature  # spares the compile reading it
-            return True
-        return False
+    def _is_intact(self) -> bool:
+        """A build that was killed may have replaced an output and not have recorded that."""
+        bld = self.generator.bld
+        recorded = bld.raw_deps.get(self.uid_)
+        if not isinstance(recorded, list) or len(recorded) != len(self.outputs):
+            return False
+        for path, node, (stamp, signature) in zip(self.job.outputs, self.outputs, recorded):
+            if stamp != api.file_stamp(path) and signature != node.h_file():
+                return False
+            vars(bld).setdefault("cache_sig", {})[node] = signature  # spares the compile reading it
+        return True
 
     def run(self) -> int:
         if hasattr(self, "err_msg"):
             return 1
+        bld = self.generator.bld
         try:
-            remarks = self.toolbox.make(self.job, lambda command: Logs.debug("runner: %r", command))
-        except AutomocError as failure:
-            self.err_msg = failure.render(self.generator.bld.srcnode.abspath())
+            remarks, cacheable = self.runner.make(self.job, lambda words, cwd: bld.log_command([*words], {"cwd": cwd}))
+        except api.AutomocError as failure:
+            self.err_msg = failure.render(self.runner.top)
             return 1
+        self.nocache |= not cacheable
         if remarks:
             Logs.warn("%s", remarks)
         return 0
 
     def post_run(self) -> None:
         super().post_run()
-        self.generator.bld.raw_deps[self.uid_] = file_stamp(self.job.output), self.outputs[0].get_bld_sig()
+        stamps = map(api.file_stamp, self.job.outputs)
+        self.generator.bld.raw_deps[self.uid_] = [(it, node.get_bld_sig()) for it, node in zip(stamps, self.outputs)]
 
 
-def fold_into(task: Any, toolbox: Toolbox, compile_: Compile) -> None:
-    """Swaps the source only in the command that runs: the object's name, the log and the scanner keep the user's."""
-    task.exec_command = partial(_compile_wrapper, task, toolbox, compile_)
+class _Shell:
+    """Runs the commands of a task the way that Waf would."""
+
+    is_dry = has_colours = False  # Waf itself gives the compiler no terminal
+
+    def __init__(self, task: Any, run: Callable[..., int], options: dict[str, Any]) -> None:
+        self._task, self._run, self._options = task, run, options
+
+    def quote(self, word: str) -> str:
+        return word
+
+    def unquote(self, word: str) -> str:
+        return word
+
+    def say(self, line: str) -> None:
+        Logs.info("%s", line)
+
+    def run(self, words: Sequence[str], hold_back: bool) -> tuple[int, str | None]:
+        self._task.last_cmd = words
+        if not hold_back:
+            return self._run(words, **self._options), None
+        with tempfile.TemporaryFile("w+", errors="replace") as file:
+            status = self._run(words, **self._options, stdout=file, stderr=file)
+            file.seek(0)
+            return status, file.read()
 
 
-def _compile_wrapper(task: Any, toolbox: Toolbox, compile_: Compile, command: list[str], **kw: Any) -> int:
-    bld, cwd, command = task.generator.bld, task.get_cwd(), list(command)
-    # Some extras pass absolute paths, and some compilers want an option joined to the source.
-    spellings = {
-        option + path: path
-        for path in (task.inputs[0].path_from(cwd), task.inputs[0].abspath())
-        for option in ("", *Utils.to_list(task.env.CXX_SRC_F))
-    }
-    position = max(index for index, word in enumerate(command) if word in spellings)
-    source, spell = spellings[command[position]], partial(os.path.relpath, start=cwd.abspath())
-    try:
-        flags = toolbox.prepare_compile(compile_, source, spell)
-    except AutomocError as failure:
-        task.err_msg = failure.render(bld.srcnode.abspath())
-        return 1
-    if compile_.folds:
-        # gccdeps has hashed the old wrapper, and would record that.
-        bld.cache_sig.pop(bld.root.search_node(compile_.wrapper), None)
-        command[position] = command[position].removesuffix(source) + spell(compile_.wrapper)
-    ours = task.env.CPPPATH_ST % task.env.INCPATHS[0]
-    position = command.index(ours) if ours in command else position
-    command[position:position] = flags
-    status: int = type(task).exec_command(task, command, **kw)
+def _print(cmd: Any, messages: str) -> None:
+    def exec_command(cmd: Any) -> None:  # noqa: ARG001 - the extra color_gcc looks for this function and variable
+        Logs.info(messages, extra={"stream": sys.stderr, "c1": ""})
+
+    if messages:
+        exec_command(cmd)
+
+
+def change_compile(task: Any, runner: api.Runner, what: tuple[int, api.Compile | None] | api.Extra) -> None:
+    """Changes only the command: the object's name, the progress line and the scanner keep the user's source."""
+    task.exec_command = partial(_compile, task, runner, what)
+
+
+def _compile(task: Any, runner: api.Runner, what: Any, command: list[str], **options: Any) -> int:
+    run = partial(type(task).exec_command, task)
+    if isinstance(command, str):
+        return int(run(command, **options))
+    status, messages = api.run_compile(runner, what, list(command), _Shell(task, run, options))
+    _print(command, messages)
+    for node in getattr(task, "_automoc_wrappers", ()):  # gccdeps has hashed the old ones, and would record that
+        task.generator.bld.cache_sig.pop(node, None)
     return status
 
 
-def explain_failure(task: Any, hints: Callable[[Callable[[], str]], str]) -> None:
-    """Adds to a failed link's message. Waf has already printed and dropped the linker's output, so it runs again."""
-    run_command = task.exec_command
+def plan_before_running(task: Any, planner: Any) -> None:
+    """`waf step` runs a task without those that it comes after."""
 
-    def exec_command(command: Any, **kw: Any) -> int:
-        def output() -> str:
-            from automoc_core.base.process import run  # noqa: PLC0415
+    def run() -> int:
+        if not planner.runner and planner.runnable_status() != Task.SKIP_ME:
+            Logs.error("%s", planner.err_msg)
+            return 1
+        return int(type(task).run(task))
 
-            environ = {**(kw.get("env") or os.environ), "LC_ALL": "C"}
-            return "" if isinstance(command, str) else run(command, environ, task.get_cwd().abspath()).text
+    task.run = run
 
-        status: int = run_command(command, **kw)
-        if status and (text := hints(output)):
-            task.err_msg = f" -> task in {task.generator.get_name()!r} failed with exit status {status}\n{text}"
+
+def explain_failure(task: Any, hints: Callable[[str], str]) -> None:
+    """Adds to the messages of a link that has failed."""
+    run = task.exec_command
+
+    def exec_command(command: Any, **options: Any) -> int:
+        status, messages = _Shell(task, run, options).run(command, hold_back=True)
+        _print(command, (messages or "") + (hints(messages or "") if status else ""))
         return status
 
     task.exec_command = exec_command

@@ -51,7 +51,7 @@ def _run(outfile: str, build_dir: str, moc: str, touch: bool) -> None:
         _say(f"automoc4: ignoring {path}, which is neither a C++ source nor a header")
 
     def announce(job: Job, name: str) -> None:
-        text = f"Generating {job.output} from {job.input}" if verbose else f"Generating {name}"
+        text = f"Generating {job.outputs[0]} from {job.inputs[0]}" if verbose else f"Generating {name}"
         _say(f"\033[34m\033[1m{text}\033[0m" if _colored() else text)
 
     generation = Generation(outfile, build_dir, request, selection)
@@ -59,7 +59,7 @@ def _run(outfile: str, build_dir: str, moc: str, touch: bool) -> None:
         rewritten = generation.run(moc, announce, lambda command: _say(shlex.join(command)) if verbose else None)
     finally:
         sys.stderr.writelines(remark + "\n" for remark in generation.remarks)
-    # Being newer than the output is what has make call us again.
+    # make runs us again only if `.files` is newer than the output, so touch it until it is.
     for _ in range(100 if rewritten and touch else 0):
         os.utime(request.path)
         if os.stat(request.path).st_mtime_ns > os.stat(outfile).st_mtime_ns:

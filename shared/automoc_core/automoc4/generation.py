@@ -12,14 +12,15 @@ from pathlib import Path
 from .. import __version__
 from ..base import outputs
 from ..base.diagnostics import AutomocError, Diagnostic, error
-from ..base.files import MemoryStore, file_stamp
+from ..base.files import MemoryStore, content_digest, file_stamp, which
 from ..base.names import digest, stem
-from ..base.process import content_digest
-from ..engine.jobs import Context, make
+from ..generators.job_run import JobRun, Setup
+from ..generators.registry import GENERATORS
+from ..moc.job_builder import MocParams
 from ..model.plan import Job
 from ..model.settings import Settings
 from ..model.target import Config
-from ..qt.executables import Tools, which
+from ..qt.executables import Tools
 from ..qt.headers import qt_on_path
 from ..scan.include_graph import IncludeGraph
 from .request import Request
@@ -37,8 +38,8 @@ class Generation:
             self._names[self._free_name(header)] = header
         self._flags = request.flags(needed=bool(self._names))
         qt = qt_on_path(self._flags)
-        self._graph = IncludeGraph(selection.view, self._flags, qt.headers if qt else "", build_dir)
-        self._qt_version = qt and qt.version
+        self._graph = IncludeGraph(selection.files, self._flags, qt.headers if qt else "", build_dir)
+        self._qt = qt
         self.remarks: list[str] = []
 
     def run(self, moc: str, announce: Announce, trace: Trace) -> bool:
@@ -46,15 +47,16 @@ class Generation:
         moc = os.path.abspath(which(moc, os.environ) or moc)
         before = self._read_state()
         jobs = {name: self._job(name, path) for name, path in self._names.items()}
-        common = (__version__, moc, file_stamp(moc), self._flags, self._qt_version)
+        common = (__version__, moc, file_stamp(moc), self._flags, self._qt)
         signatures = {
-            name: digest(repr((common, job, [*map(file_stamp, job.depends)])), 32) for name, job in jobs.items()
+            name: digest(repr((common, job, [*map(file_stamp, (*job.inputs, *job.depends))])), 32)
+            for name, job in jobs.items()
         }
-        state = {name: [signatures[name], content_digest(job.output)] for name, job in jobs.items()}
+        state = {name: [signatures[name], content_digest(job.outputs[0])] for name, job in jobs.items()}
         fresh = os.path.exists(self._outfile)
         stale = [name for name in jobs if not fresh or before.get(name) != state[name]]
         failures = self._make({name: jobs[name] for name in stale}, moc, announce, trace) if stale else []
-        state.update((name, [signatures[name], content_digest(jobs[name].output)]) for name in stale)
+        state.update((name, [signatures[name], content_digest(jobs[name].outputs[0])]) for name in stale)
         if failures:  # the old record stays, so the next run also tells the build tool of the outputs that changed now
             raise AutomocError(*failures)
         changed = {name for name in jobs if before.get(name, [])[1:] != state[name][1:]}
@@ -68,17 +70,20 @@ class Generation:
         return rewritten
 
     def _make(self, jobs: dict[str, Job], moc: str, announce: Announce, trace: Trace) -> list[Diagnostic]:
-        tool = Tools(MemoryStore()).probe(moc, os.environ)
+        generator = GENERATORS["moc"]
+        assert generator.program
+        tool = Tools(MemoryStore()).probe(generator.program, moc, os.environ)
         if tool is None:
             raise error(f"cannot start {moc}\nSet QT_MOC_EXECUTABLE to Qt's moc, and run CMake again.")
-        context = Context(
-            Config(self._flags, Settings(), ""), tool, os.environ, "", "", self._selection.view.facts, trace
-        )
+        config = Config(self._flags, Settings(), "")
+        setup = Setup(config, self._qt, tool, os.environ, "", "", self._selection.files.facts, keeps_times=True)
 
         def work(name: str) -> Sequence[Diagnostic]:
             announce(jobs[name], name)
+            run = JobRun(generator, jobs[name], setup, lambda command, _: trace(command))
             try:
-                self.remarks += filter(None, [make(jobs[name], context)])
+                run.make()
+                self.remarks += run.remarks
             except AutomocError as failure:
                 return failure.diagnostics
             return ()
@@ -95,11 +100,11 @@ class Generation:
                 f'"{name}" would be written outside the build folder, to {output}\nRemove the ".." from the include.'
             )
             raise error(message, included.includers[0], included.line)
-        view, files = self._selection.view, self._graph.reach([path])
+        files, read = self._selection.files, self._graph.reach([path])
         folders = [os.path.dirname(path), *self._graph.folders]
-        data = filter(None, (view.find(each, folders) for file in files for each in view.facts(file).data_files))
-        style = "bare" if path.endswith(SOURCE_SUFFIXES) else "include"
-        return Job("moc", path, output, 0, (*files, *data), (style, ""))
+        data = filter(None, (files.find(each, folders) for file in read for each in files.facts(file).data_files))
+        params = MocParams("" if path.endswith(SOURCE_SUFFIXES) else outputs.include_name(path, output).strip('"'))
+        return Job("moc", (path,), (output,), (*read, *data), params=tuple(params))
 
     def _free_name(self, header: str) -> str:
         """moc_x.cpp, unless that stands for another header, in this target or in another of the same build folder."""

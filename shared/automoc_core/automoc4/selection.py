@@ -12,8 +12,8 @@ from ..base.names import form_base, moc_base, stem
 from ..model.settings import Settings
 from ..model.target import Target
 from ..scan.facts import ALWAYS, Include
-from ..scan.file_cache import Workspace
-from ..scan.tracked_files import View
+from ..scan.file_cache import FileCache
+from ..scan.tracked_files import TrackedFiles
 
 SOURCE_SUFFIXES = (".cpp", ".cc", ".cxx", ".C", ".mm")
 HEADER_SUFFIXES = (".h", ".hpp", ".hxx", ".H")
@@ -34,7 +34,7 @@ class _WithoutOutputs(DiskFiles):
 
 class Selection:
     def __init__(self, paths: Sequence[str]) -> None:
-        self.view = View(Workspace(_WithoutOutputs(), ""), Target("", "", "", "", Settings(), (), ()))
+        self.files = TrackedFiles(FileCache(_WithoutOutputs(), ""), Target("", "", "", "", Settings()))
         self.included: dict[str, Included] = {}  # by the name in the include
         self.warnings: list[Diagnostic] = []
         self.ignored: list[str] = []
@@ -48,29 +48,29 @@ class Selection:
                 self.warnings.append(Diagnostic(path, 1, "this source is empty or missing", "warning"))
             else:
                 headers += self._source(path)
-        taken = {self.view.identity(each.input) for each in self.included.values()}
+        taken = {self.files.identity(each.input) for each in self.included.values()}
         self.aggregated = list(
-            {self.view.identity(p): p for p in headers if self.view.identity(p) not in taken}.values()
+            {self.files.identity(p): p for p in headers if self.files.identity(p) not in taken}.values()
         )
 
     def _source(self, path: str) -> list[str]:
         """Notes the source's moc includes. Only a source with none brings in the headers beside it."""
-        includes = [each for each in self.view.facts(path).includes if moc_base(each.name)]
+        includes = [each for each in self.files.facts(path).includes if moc_base(each.name)]
         for include in includes:
             if found := self._input(path, include):
                 self._include(path, include, found)
         siblings = () if includes else (_header(os.path.dirname(path), stem(path) + end) for end in ("", "_p"))
-        return [header for header in siblings if header and self.view.facts(header).classes]
+        return [header for header in siblings if header and self.files.facts(header).classes]
 
     def _input(self, path: str, include: Include) -> str | None:
-        macros = {each.macro for each in self.view.facts(path).classes} if include.name.endswith(".moc") else set()
+        macros = {each.macro for each in self.files.facts(path).classes} if include.name.endswith(".moc") else set()
         if "Q_OBJECT" in macros:
             return path
         base, near = moc_base(include.name) or "", os.path.dirname(path)
         folders = dict.fromkeys((near, os.path.normpath(os.path.join(near, os.path.dirname(include.name)))))
         header = next(filter(None, (_header(folder, base) for folder in folders)), None)
         # The original never saw Q_GADGET, so a gadget in the source must not take the name away from the header.
-        if macros and not (header and self.view.facts(header).classes):
+        if macros and not (header and self.files.facts(header).classes):
             return path
         if header is None and include.branch == ALWAYS:
             raise error(
@@ -83,7 +83,7 @@ class Selection:
 
     def _include(self, path: str, include: Include, found: str) -> None:
         first = self.included.setdefault(os.path.normpath(include.name), Included(found, [], include.line))
-        if self.view.identity(first.input) != self.view.identity(found):
+        if self.files.identity(first.input) != self.files.identity(found):
             raise error(
                 f'"{include.name}" here comes from {found}, '
                 f"but at {first.includers[0]}:{first.line} from {first.input}\n"

@@ -39,6 +39,29 @@ class AutomocError(Exception):
         return self.render()
 
 
+class Messages:
+    """Collects a target's errors and warnings, so that one run shows them all, each once."""
+
+    def __init__(self, top: str) -> None:
+        self._top = top
+        self._found: dict[Diagnostic, None] = {}
+
+    def error(self, path: str, line: int, message: str) -> None:
+        self._found[Diagnostic(path, line, message)] = None
+
+    def warn(self, path: str, line: int, message: str) -> None:
+        self._found[Diagnostic(path, line, message, "warning")] = None
+
+    def show(self, path: str) -> str:
+        return shown(path, self._top)
+
+    def warnings(self) -> tuple[Diagnostic, ...]:
+        """Raises if there is an error among the messages."""
+        if any(each.severity == "error" for each in self._found):
+            raise AutomocError(*self._found)
+        return tuple(self._found)
+
+
 def error(message: str, path: str = "", line: int = 0) -> AutomocError:
     return AutomocError(Diagnostic(path, line, message))
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import hashlib
 import os
 from collections.abc import Iterable, Mapping
 from typing import Protocol
@@ -98,6 +99,42 @@ def read_file(path: str) -> bytes:
         return b""
     except OSError as reason:
         raise unreadable(reason).at(path, 1) from None
+
+
+def as_utf8(data: bytes) -> bytes:
+    """Drops a byte-order mark. Editors and tools on Windows also write UTF-16, which always has one."""
+    if data.startswith((b"\xff\xfe", b"\xfe\xff")):
+        return data.decode("utf-16", "replace").encode()
+    return data.removeprefix(b"\xef\xbb\xbf")
+
+
+def read_output(path: str) -> bytes | None:
+    """A generated file has no size limit. None if it is missing."""
+    try:
+        with open(path, "rb") as file:
+            return file.read()
+    except FileNotFoundError:
+        return None
+
+
+def content_digest(path: str) -> str:
+    try:
+        with open(path, "rb") as file:
+            return hashlib.sha256(file.read()).hexdigest()[:16]
+    except OSError:  # a program may be runnable but not readable
+        return path
+
+
+def which(name: str, environ: Mapping[str, str]) -> str | None:
+    """Unlike shutil.which, this never looks in the current folder, and costs an idle build no import."""
+    suffixes = ("", ".exe", ".bat", ".cmd") if os.name == "nt" else ("",)
+    if os.path.dirname(name):
+        return next((name + suffix for suffix in suffixes if os.path.isfile(name + suffix)), None)
+    for folder in environ.get("PATH", os.defpath).split(os.pathsep):
+        for path in (os.path.join(folder, name + suffix) for suffix in suffixes):
+            if os.path.isfile(path) and os.access(path, os.X_OK):
+                return os.path.abspath(path)
+    return None
 
 
 def unreadable(reason: OSError) -> AutomocError:

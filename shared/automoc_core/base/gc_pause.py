@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 
 @contextlib.contextmanager
-def collector_paused() -> Iterator[None]:
+def gc_paused() -> Iterator[None]:
     """Planning makes many objects but no cycles, and a collection that it sets off may walk the host's whole graph."""
     was_enabled = gc.isenabled()
     gc.disable()

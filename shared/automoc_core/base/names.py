@@ -4,31 +4,30 @@ from __future__ import annotations
 
 import hashlib
 import os
-import re
+from collections.abc import Iterable, Iterator
 from typing import Any
 
-from ..model.settings import flatten
-from .diagnostics import error, shown
+from .diagnostics import shown
 
 # CMake's lookup order.
 HEADER_SUFFIXES = (".h", ".hh", ".h++", ".hm", ".hpp", ".hxx", ".in", ".txx")
 PLAIN_SOURCE_SUFFIXES = (".cpp", ".cc", ".cxx", ".c++", ".C", ".CPP", ".CC", ".CXX", ".C++")
 SOURCE_SUFFIXES = (*PLAIN_SOURCE_SUFFIXES, ".mm", ".M", ".cu", ".mpp", ".ixx", ".cppm", ".ccm", ".cxxm", ".c++m")
+LISTED_HEADER_SUFFIXES = (*HEADER_SUFFIXES, ".inl", ".ipp", ".tcc", ".tpp")
 FOLDER_SUFFIX = "_autogen"
-PREDEFS_FOLDER = "moc_predefs" + FOLDER_SUFFIX
-
-_LISTED = {
-    **dict.fromkeys((*HEADER_SUFFIXES, ".inl", ".ipp", ".tcc", ".tpp"), "header"),
-    ".ui": "form",
-    ".qrc": "resource",
-    ".ts": "translation",
-}
-LISTED_SUFFIXES = tuple(_LISTED)
+SHARED_FOLDER = "moc_predefs" + FOLDER_SUFFIX  # for the files that targets with equal flags share
 
 
-def listed_kind(name: str) -> str | None:
-    """'header', 'form', 'resource' or 'translation' for a file that stands in a source list only for our sake."""
-    return _LISTED.get(name[name.rfind(".") :].lower())
+def flatten(value: Any) -> Iterator[Any]:
+    if isinstance(value, Iterable) and not isinstance(value, (str, bytes, dict)):
+        for item in value:
+            yield from flatten(item)
+    else:
+        yield value
+
+
+def suffix_of(name: str) -> str:
+    return os.path.splitext(name)[1].lower()
 
 
 def stem(path: str) -> str:
@@ -51,12 +50,9 @@ def form_base(include: str) -> str | None:
     return name[3:-2] or None if name.startswith("ui_") and name.endswith(".h") else None
 
 
-def module_names(value: Any) -> list[str]:
-    """'Widgets', 'QtWidgets' and 'Qt5Widgets' are the same module."""
-    items = list(flatten(value))
-    if not all(isinstance(item, str) for item in items):
-        raise error(f"Qt modules must be names, such as ['Core', 'Widgets'], not {value!r}")
-    return [re.sub(r"^Qt[456]?(?:::)?(?=[A-Z3])", "", name) for item in items for name in item.split()]
+def identifier(text: str) -> str:
+    """`text` as a C++ name, the way that rcc spells it."""
+    return "".join(each if each.isascii() and each.isalnum() else "_" for each in text)
 
 
 def digest(text: str, length: int = 8) -> str:
@@ -66,6 +62,18 @@ def digest(text: str, length: int = 8) -> str:
 def portable(path: str, top: str) -> str:
     """`path` in a form that two checkouts share."""
     return shown(path, top).replace(os.sep, "/")
+
+
+def relative(path: str, start: str) -> str:
+    """Windows has no relative path between two drives, so there the path stays absolute."""
+    try:
+        return os.path.relpath(path, start)
+    except ValueError:
+        return path
+
+
+def is_under(path: str, folder: str) -> bool:
+    return (path + os.sep).startswith(folder.rstrip(os.sep) + os.sep)
 
 
 def include_folder(folder: str) -> str:
@@ -78,8 +86,3 @@ def target_folder(name: str, beside: str, build_dir: str, top: str) -> str:
     if build_dir:
         return os.path.join(build_dir, f"{name}_{digest(portable(beside, top))}{FOLDER_SUFFIX}")
     return os.path.join(beside, name + FOLDER_SUFFIX)
-
-
-def guard_macro(path: str, top: str) -> str:
-    """The macro that keeps the moc output of `path` from being compiled twice in one source."""
-    return "AUTOMOC_OUTPUT_" + digest(portable(path, top), 12).upper()

@@ -2,16 +2,16 @@
 
 from __future__ import annotations
 
-import hashlib
-import re
+import os
+import shlex
 import subprocess
 import sys
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
-from ..qt.headers import Version
+from .files import which
 
-_CANNOT_START = 127
+CANNOT_START = 127
 
 
 class Result(NamedTuple):
@@ -25,14 +25,26 @@ class Result(NamedTuple):
 
 
 def run(command: Sequence[str], environ: Mapping[str, str], cwd: str | None = None) -> Result:
+    # Windows would search this process's PATH, but SCons puts MSVC only into the child's.
+    command = [which(command[0], environ) or command[0], *command[1:]]
     # moc reads stdin if an option eats its input's name, so it gets a closed one.
     try:
         done = subprocess.run(
             command, cwd=cwd or None, env=environ, stdin=subprocess.DEVNULL, capture_output=True, check=False
         )
     except (OSError, ValueError) as reason:
-        return Result(_CANNOT_START, b"", f"cannot start {command[0]}: {reason}".encode("utf-8", "replace"))
+        return Result(CANNOT_START, b"", f"cannot start {command[0]}: {reason}".encode("utf-8", "replace"))
     return Result(done.returncode, done.stdout, done.stderr)
+
+
+def decode_output(data: bytes) -> str:
+    """Programs print file names as the system spells them, which on Windows is the ANSI code page."""
+    return data.decode("mbcs", "replace") if sys.platform == "win32" else os.fsdecode(data)
+
+
+def encode_argument(text: str) -> bytes:
+    """For a response file of Qt's tools, which read it in that same code page."""
+    return text.encode("mbcs", "replace") if sys.platform == "win32" else os.fsencode(text)
 
 
 def qt_environ(environ: Mapping[str, str]) -> dict[str, str]:
@@ -40,18 +52,7 @@ def qt_environ(environ: Mapping[str, str]) -> dict[str, str]:
     return {**environ, "LC_ALL": "C.UTF-8"} if sys.platform == "linux" else dict(environ)
 
 
-def ask_version(path: str, environ: Mapping[str, str]) -> Version | None:
-    """None if the tool cannot start; empty if it names no version. Qt 4's answer on stderr, and exit 1."""
-    result = run([path, "-version" if "lrelease" in path.rpartition("/")[2] else "-v"], qt_environ(environ))
-    if result.status == _CANNOT_START or "could not find a Qt installation" in result.text:
-        return None
-    match = re.search(r"(?m)(?:^[\w.+-]+|version|\(Qt) (\d+)\.(\d+)\.(\d+)", result.text)
-    return tuple(map(int, match.groups())) if match else ()
-
-
-def content_digest(path: str) -> str:
-    try:
-        with open(path, "rb") as file:
-            return hashlib.sha256(file.read()).hexdigest()[:16]
-    except OSError:  # a program may be runnable but not readable
-        return path
+def command_line(command: Sequence[str], cwd: str = "") -> str:
+    """The command as a user would type it, in the folder `cwd` if one is given."""
+    join = subprocess.list2cmdline if os.name == "nt" else shlex.join
+    return f"(cd {join([cwd])} && {join(command)})" if cwd else join(command)

@@ -8,12 +8,12 @@ from collections.abc import Iterator
 
 from ..base.diagnostics import AutomocError
 from ..base.files import read_file
-from ..base.names import FOLDER_SUFFIX, PLAIN_SOURCE_SUFFIXES, listed_kind, portable, stem
+from ..base.names import FOLDER_SUFFIX, PLAIN_SOURCE_SUFFIXES, portable, stem
 from ..qt.headers import Qt
 from ..qt.installations import choose
 from ..scan.source_text import Text
-from ..scan.tracked_files import View
-from .project import Product, Project, modules_included, plain_view
+from ..scan.tracked_files import TrackedFiles
+from .project import Product, Project, listed_for, modules_included, plain_files
 
 _NOT_SOURCES = re.compile(rf"\..*|build([-_].*)?|site_scons|waf_tools|CMakeFiles|.*{FOLDER_SUFFIX}")
 _OLD_OUTPUT = re.compile(r"(moc|qrc)_.*\.c(pp|xx)")
@@ -22,17 +22,17 @@ _MAIN = re.compile(rb"\bmain\s*\(|\bQTEST_\w*MAIN\b")
 
 def guess_project(top: str) -> Project | None:
     """A program for each source with a `main`, or else one library. None if there is no C++ source."""
-    view, files = plain_view(top), sorted(_files(top))
-    sources = [path for path in files if path.endswith(PLAIN_SOURCE_SUFFIXES)]
+    files, paths = plain_files(top), sorted(_files(top))
+    sources = [path for path in paths if path.endswith(PLAIN_SOURCE_SUFFIXES)]
     if not sources:
         return None
     mains = [path for path in sources if _MAIN.search(Text(read_file(path)).code)]
     stems = {os.path.splitext(path)[0] for path in sources}
-    headers = [path for path in files if listed_kind(path) == "header"]
-    lone = [path for path in headers if os.path.splitext(path)[0] not in stems and view.facts(path).classes]
-    others = [path for path in files if listed_kind(path) in ("form", "resource") or _is_translation(path)]
+    headers = [path for path in paths if listed_for(path) == "moc"]
+    lone = [path for path in headers if os.path.splitext(path)[0] not in stems and files.facts(path).classes]
+    others = [path for path in paths if listed_for(path) in ("uic", "rcc") or _is_translation(path)]
     common = [*(path for path in sources if path not in mains), *lone, *others]
-    includes = _include_folders(view, [*sources, *headers], headers)
+    includes = _include_folders(files, [*sources, *headers], headers)
     name = re.sub(r"[^\w.+-]", "_", os.path.basename(top)) or "app"
     products = []
     for main in mains or [""]:
@@ -45,7 +45,7 @@ def guess_project(top: str) -> Project | None:
         product = Product(own, "program" if main else "static", own + "-app" * os.path.isdir(os.path.join(top, own)))
         product.sources = [portable(path, top) for path in listed]
         product.includes = [portable(folder, top) for folder in includes]
-        product.modules = _modules(view, listed, includes)
+        product.modules = _modules(files, listed, includes)
         products.append(product)
     return Project(products, "Written by `automoc init` from the sources that it found. It is yours to edit.")
 
@@ -67,23 +67,23 @@ def _is_translation(path: str) -> bool:
     return path.endswith(".ts") and b"<TS" in read_file(path)[:500]  # not TypeScript
 
 
-def _include_folders(view: View, files: list[str], headers: list[str]) -> list[str]:
+def _include_folders(files: TrackedFiles, paths: list[str], headers: list[str]) -> list[str]:
     """The top, which uic's output needs, and each folder without which some include would not be found."""
     by_stem: dict[str, list[str]] = {}
     for header in headers:
         by_stem.setdefault(stem(header), []).append(header)
-    folders = [view.top]
-    for path in files:
-        for include in view.facts(path).includes:
+    folders = [files.top]
+    for path in paths:
+        for include in files.facts(path).includes:
             ending = os.sep + os.path.normpath(include.name)
-            if not view.find(include.name, [os.path.dirname(path), *folders]):
+            if not files.find(include.name, [os.path.dirname(path), *folders]):
                 folders += [each[: -len(ending)] for each in by_stem.get(stem(ending), []) if each.endswith(ending)][:1]
     return folders
 
 
-def _modules(view: View, files: list[str], includes: list[str]) -> list[str]:
+def _modules(files: TrackedFiles, paths: list[str], includes: list[str]) -> list[str]:
     try:
         installation = choose(None, os.environ)
     except AutomocError:  # the first build will say what to install
         return ["Widgets"]
-    return modules_included(view, files, includes, Qt(installation.version, installation.headers))
+    return modules_included(files, paths, includes, Qt(installation.version, installation.headers))

@@ -7,14 +7,15 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from itertools import takewhile
 
-from ..base.files import DiskFiles
+from ..base.files import DiskFiles, list_folder
+from ..generators.registry import generator_for
 from ..model.compiler_flags import Flags
 from ..model.settings import Settings
 from ..model.target import Target
 from ..qt.headers import Qt
-from ..scan.file_cache import Workspace
+from ..scan.file_cache import FileCache
 from ..scan.include_graph import IncludeGraph
-from ..scan.tracked_files import View
+from ..scan.tracked_files import TrackedFiles
 
 # Stand for the top folder and the build folder within a flag or define.
 TOP, BUILD = "\0top\0", "\0build\0"
@@ -85,17 +86,23 @@ def own(product: Product, common: Product, name: str) -> list[str]:
     return [item for item in values if item not in shared] if name in ("modules", "defines") else values[len(shared) :]
 
 
-def plain_view(top: str) -> View:
-    return View(Workspace(DiskFiles(), top), Target("", "", "", "", Settings(), (), ()))
+def plain_files(top: str) -> TrackedFiles:
+    return TrackedFiles(FileCache(DiskFiles(), top), Target("", "", "", "", Settings()))
 
 
-def modules_included(view: View, files: Sequence[str], includes: Iterable[str], qt: Qt) -> list[str]:
+def listed_for(path: str) -> str:
+    """The name of the generator that takes this file from a source list, if any."""
+    generator = generator_for(path)
+    return generator.name if generator else ""
+
+
+def modules_included(files: TrackedFiles, paths: Sequence[str], includes: Iterable[str], qt: Qt) -> list[str]:
     """The Qt modules whose headers `files` include, however indirectly."""
-    graph = IncludeGraph(view, Flags(includes=tuple(includes)), qt.headers, view.top)
-    reached = graph.reach(path for path in files if not path.endswith((".ui", ".qrc", ".ts")))
-    names = {each.name for path in reached for each in view.facts(path).includes if not graph.resolve(path, each)}
+    graph = IncludeGraph(files, Flags(includes=tuple(includes)), qt.headers, files.top)
+    reached = graph.reach(path for path in paths if listed_for(path) in ("", "moc"))
+    names = {each.name for path in reached for each in files.facts(path).includes if not graph.resolve(path, each)}
     folders = sorted(
-        name[:-1] for name in view.listing(qt.headers) if name.startswith("Qt") and name != "Qt/" and name.endswith("/")
+        name[:-1] for name in list_folder(qt.headers) if name.startswith("Qt") and name != "Qt/" and name.endswith("/")
     )
     folders.sort(key=lambda folder: folder not in ("QtCore", "QtGui", "QtWidgets"))
     modules = {"Core"}
@@ -103,9 +110,9 @@ def modules_included(view: View, files: Sequence[str], includes: Iterable[str], 
         found = (
             each
             for each in folders
-            if name.startswith(each + "/") or name in view.listing(os.path.join(qt.headers, each))
+            if name.startswith(each + "/") or files.spelling(os.path.join(qt.headers, each), name)
         )
         modules.add(next(found, "QtCore")[2:])
-    if any(path.endswith(".ui") for path in files):
+    if any(path.endswith(".ui") for path in paths):
         modules.add("Widgets" if qt.version >= (5,) else "Gui")
     return sorted(modules)

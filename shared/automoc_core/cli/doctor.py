@@ -15,6 +15,7 @@ from .. import __version__
 from ..base.diagnostics import AutomocError
 from ..base.files import MemoryStore
 from ..base.process import run as run_program
+from ..generators.registry import GENERATORS
 from ..qt.executables import Tools
 from ..qt.headers import Qt, dotted
 from ..qt.installations import Installation, choose, every_installation
@@ -58,14 +59,15 @@ def run(_options: argparse.Namespace) -> int:
 def _show(qt: Installation) -> bool:
     print(f"Qt {dotted(qt.version)}, from {qt.origin}\n  headers   {qt.headers}")
     tools, found = Tools(MemoryStore()), set()
-    for name in ("moc", "uic", "rcc", "lrelease"):
+    for program in filter(None, (each.program for each in GENERATORS.values())):
+        name = program.name
         try:
-            tool = tools.find(name, Qt(qt.version, qt.headers), "", os.environ)
+            tool = tools.find(program, Qt(qt.version, qt.headers), "", os.environ)
         except AutomocError as failure:
-            print(f"  {name:9} missing. {failure.diagnostics[0].message.splitlines()[-1]}")
+            print(f"  {name:16} missing. {failure.diagnostics[0].message.splitlines()[-1]}")
         else:
             found.add(name)
-            print(f"  {name:9} {tool.path} ({dotted(tool.version)})")
+            print(f"  {name:16} {tool.path}" + (f" ({dotted(tool.version)})" if tool.version else ""))
     print()
     return "moc" in found
 

@@ -7,13 +7,10 @@ import json
 import os
 import sys
 
+from .. import api
 from ..base.diagnostics import error, render
-from ..base.files import DiskFiles, MemoryStore
-from ..base.names import SOURCE_SUFFIXES, listed_kind, target_folder
-from ..engine.session import Neighbours, Session
-from ..model.compiler_flags import parse_flags
-from ..model.settings import NAMES, read_settings
-from ..model.target import Config, Target, Unit
+from ..engine.host import SingleTarget
+from ..engine.session import Session
 from ..report import explain
 
 HELP = "say which files would get moc and why, if these were the sources of one target"
@@ -32,28 +29,39 @@ def run(options: argparse.Namespace) -> int:
     top = os.getcwd()
     given: dict[str, list[str]] = {}
     for name, _, value in (each.partition("=") for each in options.set):
-        if name not in NAMES:
-            raise error(f"there is no setting {name}\nThe settings are: {', '.join(NAMES)}")
+        if name not in api.SETTING_NAMES:
+            raise error(f"there is no setting {name}\nThe settings are: {', '.join(api.SETTING_NAMES)}")
         given.setdefault(name, []).append(value)
     values = {name: each[0] if len(each) == 1 else each for name, each in given.items()}
-    settings = read_settings(values.get, os.path.abspath)
-    files: dict[str | None, list[str]] = {"source": [], "header": [], "form": [], "resource": [], "translation": []}
-    for path in dict.fromkeys(map(os.path.abspath, options.files)):
-        if not os.path.isfile(path):
-            raise error("there is no such file\nName sources, headers, forms or resources.", path)
-        files["source" if path.endswith(SOURCE_SUFFIXES) else listed_kind(path) or "header"].append(path)
-    folder = target_folder("app", os.path.join(top, "build"), settings.autogen_build_dir, top)
-    flags = parse_flags(["c++", *(f"-I{each}" for each in options.includes)], top, os.environ)
-    units = tuple(Unit(path, 0, folder) for path in files["source"])
-    target = Target("app", "app", "program", folder, settings, (Config(flags, settings, folder),), units)
-    target = target._replace(
-        headers=tuple(files["header"]), forms=tuple(files["form"]), resources=tuple(files["resource"])
-    )
-    plan, verdicts = Session(DiskFiles(), MemoryStore(), top, top).verdicts(target, Neighbours())
+    settings = api.read_settings(lambda setting: values.get(setting.name), os.path.abspath)
+    target = _target(list(dict.fromkeys(map(os.path.abspath, options.files))), options.includes, settings, top)
+    plan, notes = Session(SingleTarget(target), top, top).preview(target.key)
     if plan.warnings:
         print(render(plan.warnings, top), file=sys.stderr)
-    entries = explain.records(plan, verdicts, top)
-    print(
-        json.dumps(entries, indent=2) if options.json else explain.text("automoc: these files as one target", entries)
-    )
+    verdicts = explain.all_verdicts(notes, target.dialect)
+    if options.json:
+        print(json.dumps(explain.records(plan, verdicts, top), indent=2))
+    else:
+        print(explain.text("automoc: these files as one target", plan, verdicts, top))
     return 0
+
+
+def _target(paths: list[str], includes: list[str], settings: api.Settings, top: str) -> api.Target:
+    build = os.path.join(top, "build")
+    folder = api.target_folder("app", build, settings[api.BUILD_DIR], top)
+    units, listed, named = [], [], []
+    for path in paths:
+        if not os.path.isfile(path):
+            raise error("there is no such file\nName the files of a target's source list.", path)
+        if path.endswith(api.SOURCE_SUFFIXES):
+            units.append(api.Unit(path, 0, folder))
+        else:
+            listed.append(path)
+            if (generator := api.generator_for(path)) and generator.named_when_listed:
+                output = api.OutputNames().name(generator, path, [(build, top)], build)
+                named.append(api.NamedOutput(generator.name, path, output))
+    config = api.Config(
+        api.parse_flags(["c++", *(f"-I{each}" for each in includes)], top, os.environ), settings, folder
+    )
+    target = api.Target("app", "app", "program", folder, settings, (config,), tuple(units), tuple(listed), tuple(named))
+    return target._replace(script_folder=top, environs=(os.environ,))

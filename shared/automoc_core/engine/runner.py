@@ -1,174 +1,171 @@
-"""Carries out a target's plan for a host: signs each job, runs it, and prepares folded compiles."""
+"""Carries out a target's plan for a host: signs each job, runs it, and deletes what is no longer planned."""
 
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
-from typing import TYPE_CHECKING
+import threading
+from collections.abc import Collection, Sequence
+from typing import TYPE_CHECKING, NamedTuple
 
-from ..base.diagnostics import AutomocError
-from ..base.files import DiskFiles, file_stamp, read_file
-from ..base.names import digest, include_folder, portable
-from ..model.plan import Compile, Job, Plan
+from ..base.diagnostics import AutomocError, Diagnostic
+from ..base.files import Store, content_digest, read_file
+from ..base.names import digest, portable, stem
+from ..generators.interface import Log
+from ..generators.registry import GENERATORS
+from ..model.plan import Compile, Job, Notes, Plan
 from ..model.target import Target
-from ..qt.executables import Tool, Tools, which
-from ..qt.headers import dotted
-from ..scan.file_cache import Workspace
-from .session import Session
+from ..qt.executables import Tool, Tools
+from ..qt.headers import Qt, dotted
+from ..scan.file_cache import FileCache
+from . import plan_cache
 
 if TYPE_CHECKING:
     from ..scan.facts import Facts
 
 # Raise this when the same inputs come to give other output, so that old build folders and caches are not trusted.
-_OUTPUT_FORMAT = 1
-_OPTIONS = {"moc": "automoc_moc_options", "uic": "autouic_options", "rcc": "autorcc_options"}
+_OUTPUT_FORMAT = 2
 _NO_TOOL = Tool("", (), "")
+_STORE_LOCK = threading.Lock()
 
 
-class Toolbox:
-    """`environs` has the environment of each of the target's configs."""
+class Shared(NamedTuple):
+    """What a runner has from its session."""
 
-    def __init__(self, session: Session, target: Target, environs: Sequence[Mapping[str, str]]) -> None:
-        self._session, self._target, self._environs = session, target, environs
-        self._top = session.top
+    cache: FileCache
+    store: Store
+    cwd: str  # the compiler's
+    qts: Sequence[Qt | None]  # one for each config
+
+
+class Made(NamedTuple):
+    remarks: str  # the tool's warnings
+    cacheable: bool  # False if the job's signature lacks a file that the tool has read
+
+
+class Runner:
+    """Making one finds the tools, which may raise Pending for a tool that the build makes."""
+
+    def __init__(self, shared: Shared, target: Target, plan: Plan, notes: bytes, unread: Collection[str]) -> None:
+        self.target, self.plan, self.top, self.cwd, self.qts = target, plan, shared.cache.top, shared.cwd, shared.qts
+        self.compiles = {each.unit: each for each in plan.compiles}
+        self.also_keep: list[Runner] = []  # others whose files may lie in this target's folder
+        self._cache, self._store, self._notes = shared.cache, shared.store, notes
         self._tools: dict[tuple[str, int], tuple[Tool, str]] = {}
+        for job in plan.jobs:
+            if (job.generator, job.config) not in self._tools:
+                self._find_tool(job)
+        # Per first output: the files that the tool read without the plan knowing, and their content at that time.
+        self._discovered: dict[str, dict[str, str]] = plan_cache.load(self._store, f"read {target.key}", "") or {}
+        self.stale = {output for output, files in self._discovered.items() if self._changed(files, unread)}
 
-    def find_tools(self, jobs: Iterable[Job]) -> None:
-        """Raises now what `signature` would raise later."""
-        for job in jobs:
-            if (job.tool, job.config) not in self._tools:
-                self.signature(job)
+    @property
+    def notes(self) -> Notes:
+        return plan_cache.unpack_notes(self._notes)
+
+    def warnings(self) -> tuple[Diagnostic, ...]:
+        return self.plan.warnings
+
+    def runs_after(self, _unit: int) -> Sequence[str]:
+        """Outputs that speed a compile up, and so are no part of its signature."""
+        return ()
 
     def signature(self, job: Job) -> str:
-        """All that the output depends on besides the content of `job.depends`. Two checkouts give the same."""
-        key = job.tool, job.config
-        if key not in self._tools:
-            self._tools[key] = self._prepare(job)
-        return f"{self._tools[key][1]} {job.input.removeprefix(self._top)} {job.detail}"
+        """All that the outputs depend on besides the content of the job's files. Two checkouts give the same."""
+        source = job.inputs[0].removeprefix(self.top) if job.inputs else ""
+        return f"{self._tools[job.generator, job.config][1]} {source} {job.params}"
 
-    def common_signature(self, config: int) -> str:
-        """For every compile: hosts do not watch Qt's headers, which an upgrade changes in place."""
-        qt = self._session.qt(self._target.configs[config].flags)
-        return f"automoc {_OUTPUT_FORMAT}, Qt {dotted(qt.version) if qt else 'none'}"
+    def compile_signature(self, config: int, compile_: Compile | None = None) -> str:
+        """What the content of its dependencies does not tell about a compile.
 
-    def compile_signature(self, compile_: Compile) -> str:
-        """What the content of its dependencies does not tell about a compile. Nearly always nothing."""
-        more = [fold.condition or "again" for fold in compile_.folds if fold.condition or fold.again]
-        if more or compile_.includes or compile_.defines or compile_.precompiled:
-            paths = [portable(path, self._top) for path in (*compile_.includes, compile_.precompiled)]
-            return " ".join((*more, *compile_.defines, *paths))
-        return ""
+        Qt's version is in it, since hosts do not watch Qt's headers, which an upgrade changes in place.
+        """
+        qt = self.qts[config]
+        text = f"automoc {_OUTPUT_FORMAT}, Qt {dotted(qt.version) if qt else 'none'}"
+        if compile_:
+            more = [fold.condition or "again" for fold in compile_.folds if fold.condition or fold.again]
+            if more or compile_.includes or compile_.defines or compile_.first_include:
+                paths = [portable(path, self.top) for path in (*compile_.includes, compile_.first_include)]
+                return " ".join((text, *more, *compile_.defines, *paths))
+        return text
 
-    def make(self, job: Job, trace: Callable[[Sequence[str]], None] = lambda _: None) -> str:
-        """Needs an earlier call of `signature`. Returns the tool's warnings."""
-        from ..base.outputs import remove  # noqa: PLC0415
-        from .jobs import Context, make  # noqa: PLC0415 - an idle build does without it
+    def make(self, job: Job, log: Log) -> Made:
+        from ..generators.job_run import JobRun, Setup  # noqa: PLC0415 - an idle build does without it
 
-        remove(job.output)
-        tool = self._tools[job.tool, job.config][0]
-        config, environ = self._target.configs[job.config], self._environs[job.config]
-        return make(job, Context(config, tool, environ, self._top, self._session.cwd, self._facts, trace))
+        if (job.generator, job.config) not in self._tools:  # the job of a goal
+            self._find_tool(job)
+        tool, config = self._tools[job.generator, job.config][0], self.target.configs[job.config]
+        setup = Setup(
+            config, self.qts[job.config], tool, self.target.environs[job.config], self.top, self.cwd, self._facts
+        )
+        run = JobRun(GENERATORS[job.generator], job, setup, log)
+        run.make()
+        read = {path: content_digest(path) for path in run.discovered if path not in job.outputs}
+        if job.outputs and (read or job.outputs[0] in self._discovered):
+            with _STORE_LOCK:
+                self._discovered[job.outputs[0]] = read
+                plan_cache.save(self._store, f"read {self.target.key}", "", self._discovered)
+        return Made("\n".join(run.remarks), not read)
 
-    def prepare_compile(self, compile_: Compile, source: str, spell: Callable[[str], str]) -> list[str]:
-        """Writes the wrapper, if any, and returns more flags. `source` and `spell` give the command's paths."""
-        from ..moc.fold.wrapper import prefix_map_flags, write_wrapper  # noqa: PLC0415
-        from ..scan.include_graph import IncludeGraph  # noqa: PLC0415
-        from ..scan.tracked_files import View  # noqa: PLC0415
+    def wrapper_files(self, unit: int) -> tuple[str, str]:
+        """The wrapper of a folded compile, and its prelude. They are no jobs: the compile writes them as it starts."""
+        source, _, folder, object_ = self.target.units[unit]
+        name = f"{stem(source)}.{digest(portable(object_, self.top), 6)}.cpp"
+        return os.path.join(folder, name), os.path.join(folder, "prelude.h")
 
-        session, unit = self._session, self._target.units[compile_.unit]
-        flags = self._target.configs[unit.config].flags
-        for folder in compile_.includes:
-            os.makedirs(folder, exist_ok=True)
-        words = [*(f"-I{spell(folder)}" for folder in compile_.includes), *(f"-D{name}" for name in compile_.defines)]
-        if not compile_.folds:
-            return words
-        # By now every file is on disk, and a worker thread must keep away from the host's graph.
-        workspace = Workspace(_Probing(self._lexed_as), self._top)
-        workspace.facts = session.workspace.facts
-        view, qt = View(workspace, self._target), session.qt(flags)
-        graph = IncludeGraph(view, flags, qt.headers if qt else "", session.cwd)
-        back = write_wrapper(compile_, unit.source, source, session.cwd, view, graph, flags)
-        if flags.family == "msvc":
-            return [*words, "/Y-"]  # /Yu wants its header named in the compiled file itself
-        prefix = f"{os.path.dirname(spell(compile_.wrapper))}/{back}"
-        return words + (prefix_map_flags(flags, prefix, self._environs[unit.config]) if back else [])
-
-    def sweep(self, plan: Plan, also_keep: Collection[str] = ()) -> None:
-        """Deletes our files that are no longer planned. The include folder is swept even if the plan is as before."""
-        folder = self._target.folder
-        if self._target.key not in self._session.replanned:
-            folder = include_folder(folder)
-        if os.path.isdir(folder):
+    def sweep(self) -> None:
+        """Deletes our files that are no longer planned, so that no compile finds an old one."""
+        name, key = f"swept {self.target.key}", digest(repr([each._outline() for each in (self, *self.also_keep)]), 16)
+        if self._store.get(name) != key.encode():
             from ..base.outputs import sweep  # noqa: PLC0415
 
-            sweep(folder, {*plan.outputs(), *also_keep})
+            sweep(self.target.folder, {path for each in (self, *self.also_keep) for path in each._files()})
+            self._store.put(name, key.encode())
+
+    def _outline(self) -> tuple[object, ...]:
+        return self.target.folder, [job.outputs for job in self.plan.jobs], [*self.compiles]
+
+    def _files(self) -> list[str]:
+        wrappers = [path for each in self.plan.compiles if each.folds for path in self.wrapper_files(each.unit)]
+        return [*(output for job in self.plan.jobs for output in job.outputs), *wrappers]
+
+    def _changed(self, files: dict[str, str], unread: Collection[str]) -> bool:
+        for path in files.keys() - unread:
+            self._cache.files.stamp(path)  # waits if the build makes the file
+        return any(content_digest(self._cache.files.readable(path)) != then for path, then in files.items())
 
     def _facts(self, path: str) -> Facts:
         from ..scan.lexer import lex  # noqa: PLC0415
 
-        known = self._session.workspace.facts
-        key = self._lexed_as(path), self._target.dialect
-        if key not in known:
-            known[key] = lex(read_file(path), key[1])
-        return known[key]
+        # Planning has read the original of a file that SCons copies into the build folder.
+        known, dialect = self._cache.facts, self.target.dialect
+        found = known.get((path, dialect)) or known.get((self.target.in_source_tree(path), dialect))
+        return found or lex(read_file(path), dialect)
 
-    def _lexed_as(self, path: str) -> str:
-        """The source behind a copy in the build tree, if planning has read that."""
-        source = self._target.in_source_tree(path)
-        lexed = (source, self._target.dialect) in self._session.workspace.facts
-        return source if lexed and (path, self._target.dialect) not in self._session.workspace.facts else path
+    def _find_tool(self, job: Job) -> None:
+        generator, config, qt = GENERATORS[job.generator], self.target.configs[job.config], self.qts[job.config]
+        tool = _NO_TOOL
+        if program := generator.program:
+            try:
+                forced = self._in_either_tree(config.settings[program.setting]) if program.setting else ""
+                tool = Tools(self._store).find(program, qt, forced, self.target.environs[job.config])
+            except AutomocError as failure:
+                lines = [each.classes[0][1] for each in self.notes.verdicts if each.path in job.inputs and each.classes]
+                raise (failure.at(job.inputs[0], min(lines, default=1)) if job.inputs else failure) from None
+        options = config.settings[generator.options] if generator.options else ()
+        parts = (
+            _OUTPUT_FORMAT,
+            job.generator,
+            qt and qt.version,
+            tool[1:],
+            options,
+            generator.signature(config, self.top),
+        )
+        self._tools[job.generator, job.config] = tool, digest(repr(parts), 16)
 
-    def _prepare(self, job: Job) -> tuple[Tool, str]:
-        config, environ = self._target.configs[job.config], self._environs[job.config]
-        flags, tool = config.flags, _NO_TOOL
-        parts: list[object] = [_OUTPUT_FORMAT, job.tool]
-        if job.tool == "predefs":
-            parts += [file_stamp(path) for word in flags.compiler if (path := which(word, environ))]
-        elif job.tool != "aggregate":
-            tool = self._find(job)
-            parts += [tool.content, tool.version, getattr(config.settings, _OPTIONS.get(job.tool, ""), ())]
-        if job.tool == "moc":
-            qt = self._session.qt(flags)
-            parts += [qt and qt.version, flags.family, flags.macros, flags.frameworks]
-            parts += [portable(folder, self._top) for folder in flags.includes]
-        return tool, digest(repr(parts), 16)
-
-    def _find(self, job: Job) -> Tool:
-        config, workspace = self._target.configs[job.config], self._session.workspace
-        forced = config.settings.executable(job.tool)
-        if os.path.isabs(forced):
-            folder, name = os.path.split(forced)
-            twins = [twin for twin in self._target.twins(folder) if name in workspace.listing(twin)]
-            if twins:
-                forced = os.path.join(twins[0], name)
-                if workspace.listing(twins[0])[name]:
-                    workspace.stamp(forced)  # waits for a tool that the build makes
-                forced = workspace.files.readable(forced)
-        try:
-            qt = self._session.qt(config.flags)
-            return Tools(self._session.store).find(job.tool, qt, forced, self._environs[job.config])
-        except AutomocError as failure:
-            classes = self._facts(workspace.files.readable(job.input)).classes if job.tool == "moc" else ()
-            raise failure.at(job.input, classes[0].line if classes else 1) from None
-
-
-class _Probing(DiskFiles):
-    """Asks the disk about single names: listing whole folders for each compile would be quadratic."""
-
-    def __init__(self, readable: Callable[[str], str]) -> None:
-        self._readable = readable
-
-    def listing(self, folder: str) -> Mapping[str, bool]:
-        return _Folder(folder)
-
-    def readable(self, path: str) -> str:
-        return self._readable(path)
-
-
-class _Folder(dict[str, bool]):
-    def __init__(self, path: str) -> None:
-        super().__init__()
-        self._path = path
-
-    def __contains__(self, name: object) -> bool:
-        return os.path.isfile(os.path.join(self._path, str(name)))
+    def _in_either_tree(self, program: str) -> str:
+        folder, name = os.path.split(program)
+        for each in self.target.in_both_trees(folder) if os.path.isabs(program) else ():
+            if name in self._cache.listing(each):
+                self._cache.files.stamp(os.path.join(each, name))  # waits for a tool that the build makes
+                return self._cache.files.readable(os.path.join(each, name))
+        return program

@@ -1,66 +1,156 @@
-"""Plans rcc for a target's .qrc files."""
+"""rcc: a listed `.qrc` is compiled and linked."""
 
 from __future__ import annotations
 
 import os
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from typing import TYPE_CHECKING
 
-from ..base.names import digest, portable, stem
-from ..model.plan import Extra, Job
-from ..scan.qt_xml import resource_entries
-from ..scan.reachability import Survey
+from ..base.files import content_digest
+from ..base.names import digest, identifier, portable, stem
+from ..model.plan import Job
+from ..model.settings import executable_setting, options_setting, switch_setting
+from ..qt.executables import Program
+from .interface import Generator, Planning
 
+if TYPE_CHECKING:
+    from ..scan.reachability import Reachability
+    from .job_run import JobRun
 
-def plan_resources(survey: Survey) -> Iterator[tuple[Job, Extra]]:
-    target, view = survey.target, survey.view
-    wanted = [path for path in target.resources if not view.matches(path, target.settings.autogen_skip)]
-    resources = list(dict.fromkeys(wanted)) if target.settings.autorcc else []
-    names = {path: re.sub(r"[^A-Za-z0-9]", "_", stem(path)) for path in resources}
-    uses = Counter(names.values())
-    for path, name in names.items():
-        place = digest(portable(path, view.top))
-        output = os.path.join(target.folder, place, f"qrc_{name}.cpp")
-        depends, moved = _contents(survey, path)
-        detail = (name if uses[name] == 1 else f"{name}_{place}", *moved)
-        job = Job("rcc", path, output, 0, (path, *depends), detail)
-        yield job, Extra(output, output[:-4], 0, (output,))
+ENABLED = switch_setting("AUTORCC")
+Attributes = tuple[tuple[str, str], ...]
+Entry = tuple[Attributes, Attributes, str]  # of a .qrc: the attributes of <qresource> and of <file>, and the path
+_ENTRY_POINT = re.compile(rb"(?:(\w+)\()?(q(?:Init|Cleanup)Resources_\w+)(?(1)\))")
 
 
-def _contents(survey: Survey, path: str) -> tuple[list[str], list[str]]:
-    """The files that a .qrc embeds; and, in pairs, the entries that lie elsewhere than it says, and where."""
-    view = survey.view
-    data = view.read(path)
-    if not data and (view.generated(path) or not view.locate(path)):
-        return [], []
-    files, moved = set(), []
-    for entry in resource_entries(data, path):
-        stated = os.path.normpath(os.path.join(os.path.dirname(path), entry.text))
-        parent, name = os.path.split(stated)
-        if not entry.text:
-            survey.report(path, entry.line, "this <file> element is empty\nName a file in it, or remove it.")
-        elif found := _generated_twin(survey, stated) or view.locate(stated):
-            files.add(found)
-            moved += [entry.text, portable(found, view.top)] if found != stated else []
-        elif twin := next((each for each in view.twins(parent) if name + "/" in view.listing(each)), None):
-            files.update(view.walk(os.path.join(twin, name)))
-            moved += [entry.text, portable(os.path.join(twin, name), view.top)] if twin != parent else []
-        else:
-            survey.report(
+class Rcc(Generator):
+    """A job's params are the resource's name; a digest of its file names; and its entries, if no .qrc has them."""
+
+    name = "rcc"
+    suffixes = (".qrc",)
+    settings = (ENABLED,)
+    options = options_setting("AUTORCC_OPTIONS")
+    program = Program("rcc", executable_setting("AUTORCC_EXECUTABLE"))
+    output_pattern, builder = "qrc_{stem}.cpp", "QtResource"
+
+    def plan(self, planning: Planning) -> None:
+        reach, builder = planning.reach, planning.builder
+        target = reach.target
+        listed = target.listed_with(self.suffixes) if target.settings[ENABLED] else []
+        names = {
+            path: identifier(stem(path))
+            for path in listed
+            if not (reach.files.skipped(path) or path in target.left_alone)
+        }
+        uses = Counter(names.values())
+        for path, name in names.items():
+            place = digest(portable(path, reach.files.top))
+            output = os.path.join(target.folder, place, f"qrc_{name}.cpp")
+            builder.extra(
+                builder.add(_job_for_qrc(reach, path, output, name if uses[name] == 1 else f"{name}_{place}"))
+            )
+        for _, path, output in planning.named(self):
+            builder.add(_job_for_qrc(reach, path, output, identifier(stem(path))))
+
+    def command(self, job: Job, run: JobRun) -> list[str]:
+        from ..scan.qt_xml import resource_file  # noqa: PLC0415
+
+        name, _, entries = job.params
+        given, version = " ".join(run.options), run.tool.version
+        arguments = [] if {"-name", "--name"} & set(run.options) else ["-name", name]
+        if version >= (5, 9) and "format-version" not in given and "zstd" not in given:
+            # The only format without file times, which would make each checkout's output differ.
+            arguments += ["--format-version", "1"]
+            if version >= (5, 13) and "compress-algo" not in given and "no-compress" not in given:
+                arguments += ["--compress-algo", "zlib"]  # zstd belongs to format 3, and not every Qt has it
+        qrc = job.inputs[0]
+        if entries:
+            text = resource_file((dict(group), dict(own), os.path.join(run.top, path)) for group, own, path in entries)
+            qrc = run.write_scratch(".qrc", text.encode("utf-8", "surrogateescape"))
+        return [*arguments, *run.options, "-o", run.spell(run.scratch()), run.spell(qrc)]
+
+    def make(self, job: Job, run: JobRun) -> None:
+        run.call(self.command(job, run), SOURCE_DATE_EPOCH=_file_time(job, run))
+        run.write(
+            job.outputs[0], _with_own_entry_points(run.tidy(run.result()), digest(portable(job.outputs[0], run.top)))
+        )
+
+
+def _job_for_qrc(reach: Reachability, path: str, output: str, name: str) -> Job:
+    from ..scan.qt_xml import read_elements  # noqa: PLC0415
+
+    files, messages = reach.files, reach.messages
+    data = files.read(path)
+    # A .qrc that is missing has its own message, and one that is still to be made is read in the next round.
+    absent = not data and (files.generated(path) or not files.locate(path))
+    entries: list[Entry] = []
+    depends: set[str] = set()
+    is_as_stated = True
+    for element in [] if absent else read_elements(data, path, "RCC", ("file",)):
+        if not element.text:  # rcc passes over it too
+            continue
+        stated = os.path.normpath(os.path.join(os.path.dirname(path), element.text))
+        places = list(_places(reach, stated))
+        if not places:
+            messages.error(
                 path,
-                entry.line,
-                f"the resource file {entry.text} was not found\nLooked for {survey.show(stated)}. "
+                element.line,
+                f"the resource file {element.text} was not found\nLooked for {messages.show(stated)}. "
                 "Correct the name, which is relative to the .qrc file, or remove the entry.",
             )
-    return sorted(files), moved
+        for place, below, contents in places:
+            own = {**element.attributes, "alias": element.attributes.get("alias", element.text) + below}
+            entries.append((tuple(element.parent_attributes.items()), tuple(own.items()), portable(place, files.top)))
+            depends.update(contents)
+            is_as_stated &= place == stated
+    # SCons compares the contents of dependencies, but not their names.
+    names = digest(repr(sorted(portable(each, files.top) for each in depends)))
+    params = name, names, () if is_as_stated else tuple(entries)
+    return Job(Rcc.name, (path,), (output,), tuple(sorted(depends)), params=params)
 
 
-def _generated_twin(survey: Survey, stated: str) -> str | None:
-    """What the build makes beats an old copy among the sources, such as a .qm from a run of lrelease by hand."""
-    folder, name = os.path.split(stated)
-    for twin in survey.view.twins(folder):
-        if survey.view.listing(twin).get(name):
-            return os.path.join(twin, name)
-    translations = [path for path in survey.target.translations if os.path.basename(path) == name]
-    return translations[0] if len(translations) == 1 and not survey.view.locate(stated) else None
+def _places(reach: Reachability, stated: str) -> Iterator[tuple[str, str, Sequence[str]]]:
+    """Where an entry really is, what its name needs added, and the files there. A folder may be in both trees."""
+    files, target = reach.files, reach.target
+    parent, name = os.path.split(stated)
+    # What the build makes beats an old copy among the sources, such as a .qm from a run of lrelease by hand.
+    found = files.generated_for(stated) or files.locate(stated)
+    named = [each.output for each in target.named if os.path.basename(each.output) == name]
+    if found or len(named) == 1:
+        yield found or named[0], "", [found or named[0]]
+    elif any(files.spelling(folder, name + "/") for folder in files.in_both_trees(parent)):
+        source = target.in_source_tree(stated)
+        contents = files.walk_both_trees(stated)
+        among_sources = [path for path in contents if target.in_source_tree(path) == path]
+        if among_sources or not contents:
+            yield source, "", among_sources
+        for path in sorted(set(contents).difference(among_sources)):
+            yield path, "/" + portable(target.in_source_tree(path), source), [path]
+
+
+def _file_time(job: Job, run: JobRun) -> str:
+    """The time that rcc's formats 2 and 3 record for every file.
+
+    QML's disk cache takes a file with the same time for the same file, so for QML the time follows the content.
+    """
+    scripts = [path for path in job.depends if path.endswith((".qml", ".js", ".mjs"))]
+    if scripts:
+        return str(1 + int(digest("".join(map(content_digest, scripts)), 7), 16))
+    return run.environ.get("SOURCE_DATE_EPOCH", "1")
+
+
+def _with_own_entry_points(code: bytes, unique: str) -> bytes:
+    """Gives the functions that register the resource a name of their own, and keeps the usual ones for Q_INIT_RESOURCE.
+
+    Otherwise a shared library would call those of the program, if that has a .qrc of the same name.
+    """
+    if b"qInitResources_" not in code:
+        return code
+    usual = {match[2]: match[0] for match in _ENTRY_POINT.finditer(code) if match[1]}
+    end = b"_" + unique.encode()
+    code = re.sub(rb"\bq(?:Init|Cleanup)Resources_\w+", lambda match: match[0] + end, code)
+    for name, call in usual.items():
+        code += b"int %b();\nint %b() { return %b(); }\n" % (call, call, call.replace(name, name + end))
+    return code

@@ -1,49 +1,42 @@
-"""Decides between targets of one process that each have a claim on a header, so that no class is there twice."""
+"""Decides which of the targets that end up in one process runs moc on a header, so that no class is there twice."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterable, Mapping
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple
 
 from ..model.plan import BY_RULE, SOME_MEMBER, Claim
 
-T = TypeVar("T")
 
+class Claimant(NamedTuple):
+    """A target, and its reasons to run moc on headers."""
 
-class Rival(NamedTuple):
     name: str
     key: str
     claims: Mapping[str, Claim]
     links_us: bool = False
 
 
-def all_linked(target: T, links: Callable[[T], Iterable[T]]) -> list[T]:
-    """What `target` links, directly or not, nearest first. `links` gives one target's direct links."""
-    found, seen = [target], {target}
-    for each in found:
-        for other in links(each):
-            if other not in seen:
-                seen.add(other)
-                found.append(other)
-    return found[1:]
-
-
-def yielded(us: Rival, linked: Iterable[Rival], others: Callable[[], Iterable[Rival]]) -> dict[str, str]:
-    """The headers that `us` leaves alone, and the target that owns each.
+def other_owners(us: Claimant, linked: Iterable[Claimant], others: Callable[[], Iterable[Claimant]]) -> dict[str, str]:
+    """The headers that `us` leaves alone, each with the name of the target that owns it.
 
     `others` gives the targets that share a process with `us` without being linked by it. Few builds need them.
     """
     owners: dict[str, str] = {}
-    for rival in linked:
-        for header in us.claims.keys() & rival.claims.keys():
-            mine, theirs = us.claims[header], rival.claims[header]
-            # Where both define the same constructor, each has a whole class: a mock, or one source built twice.
-            if not mine.specials & theirs.specials and (theirs.strength > SOME_MEMBER or not mine.specials):
-                owners.setdefault(header, rival.name)
+    for library in linked:
+        for header in us.claims.keys() & library.claims.keys():
+            mine, theirs = us.claims[header], library.claims[header]
+            # If both define the same constructor, each has a whole class of its own, as a test's mock does.
+            both_whole = mine.specials & theirs.specials
+            # Otherwise the library keeps the header, unless we have the constructor and it has only another member.
+            if not both_whole and (theirs.strength > SOME_MEMBER or not mine.specials):
+                owners.setdefault(header, library.name)
+    # Where we define only ordinary members, a target that we do not link may have the better claim.
     weak = {header for header, claim in us.claims.items() if claim.strength == SOME_MEMBER} - owners.keys()
-    for rival in others() if weak else ():
-        for header in weak & rival.claims.keys():
-            theirs = rival.claims[header]
-            if theirs.specials or (not rival.links_us and (theirs.strength == BY_RULE or rival.key < us.key)):
-                owners.setdefault(header, rival.name)
+    for other in others() if weak else ():
+        for header in weak & other.claims.keys():
+            theirs = other.claims[header]
+            # A target that links us yields by the rule above. Between equal claims the first key wins.
+            if theirs.specials or (not other.links_us and (theirs.strength == BY_RULE or other.key < us.key)):
+                owners.setdefault(header, other.name)
     return owners

@@ -1,4 +1,4 @@
-"""Catches moc succeeding without having seen a class that is certainly there."""
+"""moc exits with 0 even if it misses a class. This checks its output against the classes that the lexer found."""
 
 from __future__ import annotations
 
@@ -21,8 +21,12 @@ def classes_in(output: bytes) -> list[str]:
 
 def check_output(path: str, facts: Facts, output: bytes, version: Version) -> None:
     expected = [each for each in facts.classes if each.branch == ALWAYS and each.macro in QT_MACROS and each.name]
+    # moc passes over a gadget inside another class without a word, and a program that never asks for it works.
+    outer = {each.name for each in facts.classes if not each.macro.startswith("Q_NAMESPACE")}
+    outer.update(f"{scope}::{name}".lstrip(":") for scope, name in facts.types)
+    expected = [each for each in expected if not any(each.name.startswith(name + "::") for name in outer)]
     made = classes_in(output)
-    # Counting first forgives a class whose name is a macro.
+    # Names are compared only if the count is short, since a macro may have renamed a class.
     if len(made) >= len({each.name for each in expected}):
         return
     lost = next((each for each in expected if each.name.rpartition(":")[2] not in made), expected[-1])

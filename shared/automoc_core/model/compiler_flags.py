@@ -5,8 +5,11 @@ from __future__ import annotations
 import os
 import re
 import shlex
+import sys
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from typing import NamedTuple
+
+from ..base.files import as_utf8, which
 
 
 class Flags(NamedTuple):
@@ -17,9 +20,40 @@ class Flags(NamedTuple):
     macros: tuple[str, ...] = ()  # "-DNAME=value" and "-UNAME": the last word on each name
     forced: tuple[str, ...] = ()  # -include
     rest: tuple[str, ...] = ()  # whatever else may change a predefined macro
-    prefix_maps: tuple[str, ...] = ()  # -ffile-prefix-map and its kin, where they map a relative path
+    prefix_maps: tuple[str, ...] = ()  # -ffile-prefix-map and its kin
+    system_includes: tuple[str, ...] = ()  # those of `includes` whose headers give no warnings
+    sysroot: str = ""
+    programs: tuple[str, ...] = ()  # the files that PATH gives for `compiler`
+
+    @property
+    def platform(self) -> str:
+        """What the compiler builds for: "windows", "macos" or "unix"."""
+        targets = [new for old, new in zip(("", *self.rest), self.rest) if old == "-target" or "-target=" in new]
+        words = " ".join([*map(os.path.basename, self.compiler), *targets])
+        if self.family == "msvc" or re.search("mingw|windows", words):
+            return "windows"
+        if re.search("apple|darwin", words):
+            return "macos"
+        return "unix" if re.search("linux|android", words) else _NATIVE
+
+    @property
+    def follows_msvc(self) -> bool:
+        """Also true of Clang with GCC's options and one of MSVC's targets."""
+        return self.family == "msvc" or any(word.endswith("windows-msvc") for word in self.rest)
+
+    @property
+    def bare_compiler(self) -> tuple[str, ...]:
+        """`compiler` without the launchers that cache or distribute its work."""
+        return tuple(word for word in self.compiler if not is_launcher(word))
+
+    def defines(self, name: str) -> bool:
+        return any(macro[:2] == "-D" and macro_name(macro) == name for macro in self.macros)
 
 
+SOURCE_OPTIONS = ("", "-c", "/c", "/Tp", "-Tp")
+OBJECT_OPTIONS = ("", "-o", "/Fo", "-Fo")
+_NATIVE = {"win32": "windows", "darwin": "macos"}.get(sys.platform, "unix")
+_OPERATOR = re.compile(r"&&|\|\|?|;|\d?>.*|<.*")
 # Lookup order; None drops the option and its value.
 _GNU = {
     "-iquote": "quote",
@@ -49,7 +83,10 @@ _MSVC_NAMES = {
     "FI": "forced",
 }
 _MSVC = {"-isystem": "system", **{sign + name: kind for name, kind in _MSVC_NAMES.items() for sign in "/-"}}
-_GNU_DROPPED = r"-c$|-M|-W|-save-temps|-f(\w+-prefix-map|random-seed|time-trace|dump-|diagnostics-|syntax-only)"
+_GNU_DROPPED = (
+    r"-c$|-M|-W(?!(no-)?deprecated$)|-save-temps"
+    r"|-f(\w+-prefix-map|random-seed|time-trace|dump-|diagnostics-|syntax-only)"
+)
 _MSVC_DROPPED = r"[/-](c$|F[doapARre]|Y[cu]|showIncludes|MP|Z[iI7]$|W|analyze)"
 _GNU_NAME = re.compile(r"(^|[-_.])(g\+\+|gcc|clang(\+\+)?|c\+\+|cc|em\+\+|icpx)($|[-_.\d])")
 
@@ -84,22 +121,63 @@ def parse_flags(words: Sequence[str], cwd: str, environ: Mapping[str, str], ours
             found[kind].append(value)
     for variable, kind in (("CPATH", "include"), ("CPLUS_INCLUDE_PATH", "system")):
         found[kind] += filter(None, environ.get(variable, "").split(os.pathsep))
-    includes = _absolute([*found["quote"], *found["include"], *found["system"], *found["after"]], cwd)
+    sysroot = _sysroot(rest, cwd)
+    system = _absolute([*found["system"], *found["after"]], cwd, sysroot)
+    includes = _absolute([*found["quote"], *found["include"], *system], cwd, sysroot)
     frameworks = [os.path.dirname(os.path.dirname(path)) for path in includes if path.endswith(".framework/Headers")]
     return Flags(
         compiler,
         family,
         tuple(path for path in includes if path != ours),
-        _absolute([*found["framework"], *frameworks], cwd),
+        _absolute([*found["framework"], *frameworks], cwd, sysroot),
         tuple(macros.values()),
         tuple(found["forced"]),
         tuple(rest),
-        tuple(word for word in arguments if re.match(r"-f(file|macro|debug)-prefix-map=[^/]", word)),
+        tuple(word for word in arguments if re.match(r"-f(file|macro|debug)-prefix-map=", word)),
+        system,
+        sysroot,
+        tuple(path for word in compiler if (path := which(word, environ))),
     )
 
 
-def chooses_standard(words: Iterable[str]) -> bool:
-    return any(word.startswith(("-std=", "--std=", "/std:", "-std:", "-ansi")) for word in words)
+def is_launcher(word: str) -> bool:
+    return os.path.basename(word).removesuffix(".exe") in ("ccache", "sccache", "distcc", "icecc", "buildcache")
+
+
+def macro_name(flag: str) -> str:
+    return re.split(r"[=(]", flag[2:])[0]
+
+
+def simple_command(words: Sequence[str], index: int) -> slice:
+    """The part of a shell line that is one program's command, and that holds `words[index]`."""
+    operators = [position for position, word in enumerate(words) if _OPERATOR.fullmatch(word)]
+    start = max((position + 1 for position in operators if position < index), default=0)
+    return slice(start, min((position for position in operators if position > index), default=len(words)))
+
+
+def find_file(words: Sequence[str], path: str, cwd: str, options: Sequence[str]) -> tuple[int, str] | None:
+    """Which word of a command names `path`, and the one of `options` that is joined to it."""
+    name = os.path.basename(path)
+    for index in reversed(range(len(words))):
+        word = words[index]
+        if word.endswith(name) and words[index - 1] not in ("-MT", "-MQ"):
+            for option in options:
+                if word.startswith(option) and os.path.normpath(os.path.join(cwd, word[len(option) :])) == path:
+                    return index, option
+    return None
+
+
+def compile_arguments(words: Sequence[str], compiler: Sequence[str], source: str, object_: str, cwd: str) -> list[int]:
+    """Which words of a shell line are the compiler and its flags. None are if the line does not compile `source`."""
+    found = find_file(words, source, cwd, SOURCE_OPTIONS)
+    if found is None:
+        return []
+    part = simple_command(words, found[0])
+    output = find_file(words[: part.stop], object_, cwd, OBJECT_OPTIONS) or (-1, "")
+    # What stands before the compiler, such as a script that wraps it, is no part of its flags.
+    starts = (n for n in range(part.start, part.stop) if words[n : n + len(compiler)] == list(compiler))
+    indices = range(next(starts, part.start), part.stop)
+    return [n for n in indices if n not in (found[0], output[0]) and words[n] != "-o"]
 
 
 def split_command(line: str) -> list[str]:
@@ -108,8 +186,9 @@ def split_command(line: str) -> list[str]:
 
 
 def _split_windows(line: str) -> list[str]:
-    words = re.findall(r'(?:\\"|"(?:\\"|[^"])*"|\S)+', line)
-    return [re.sub(r'\\(")|"', r"\1", word) for word in words]
+    """Backslashes are special only before a quote: each pair gives one, and an odd one escapes the quote."""
+    words = re.findall(r'(?:\\[\\"]|"(?:\\[\\"]|[^"])*"|\S)+', line)
+    return [re.sub(r'(\\*)"', lambda m: "\\" * (len(m[1]) // 2) + '"' * (len(m[1]) % 2), word) for word in words]
 
 
 def _is_program(word: str) -> bool:
@@ -130,8 +209,8 @@ def _with_response_files(words: Iterable[str], cwd: str, depth: int = 0) -> Iter
         path = os.path.join(cwd, word[1:])
         if word.startswith("@") and depth < 8 and os.path.isfile(path):
             try:
-                with open(path, encoding="utf-8-sig", errors="surrogateescape") as file:
-                    inner = split_command(file.read())
+                with open(path, "rb") as file:
+                    inner = split_command(as_utf8(file.read()).decode("utf-8", "surrogateescape"))
             except (OSError, ValueError):
                 inner = [word]  # the compiler will say what is wrong with it
             yield from _with_response_files(inner, cwd, depth + 1)
@@ -154,5 +233,12 @@ def _unwrapped(words: Sequence[str]) -> Iterator[str]:
             yield word
 
 
-def _absolute(paths: Iterable[str], cwd: str) -> tuple[str, ...]:
-    return tuple(dict.fromkeys(os.path.normpath(os.path.join(cwd, path)) for path in paths))
+def _sysroot(words: Sequence[str], cwd: str) -> str:
+    match = re.search(r"(?:^|\0)(?:--sysroot[=\0]|-isysroot\0?)([^\0]+)", "\0".join(words))
+    return os.path.normpath(os.path.join(cwd, match[1])) if match else ""
+
+
+def _absolute(paths: Iterable[str], cwd: str, sysroot: str) -> tuple[str, ...]:
+    """GCC and Clang read a leading `=` or `$SYSROOT` as the sysroot."""
+    rooted = (re.sub(r"^(=|\$SYSROOT)", lambda _: sysroot, path) for path in paths)
+    return tuple(dict.fromkeys(os.path.normpath(os.path.join(cwd, path)) for path in rooted))

@@ -1,26 +1,37 @@
-"""What the core tells a host to do for a target. Paths are absolute; lists are in a stable order."""
+"""What the core tells a host to do for a target. Paths are absolute, and lists are in a stable order.
 
-from typing import NamedTuple
+Plans are stored with marshal, so they hold only plain values.
+"""
+
+from typing import Any, NamedTuple
 
 from ..base.diagnostics import Diagnostic
 
+Reason = tuple[Any, ...]  # a code, then its details; report/explain.py has the words for each code
+
 
 class Job(NamedTuple):
-    """One generated file."""
+    """One run of a generator."""
 
-    tool: str  # "moc", "uic", "rcc", "lrelease", "predefs" or "aggregate"
-    input: str  # empty for the last two
-    output: str
-    config: int
-    depends: tuple[str, ...]  # the input first; outputs of earlier jobs may be among them
-    detail: tuple[str, ...] = ()  # see the tool's module in `generate`
+    generator: str
+    inputs: tuple[str, ...]
+    outputs: tuple[str, ...]
+    depends: tuple[str, ...] = ()  # besides the inputs; either may be the output of an earlier job
+    config: int = 0  # whose flags and settings apply
+    params: tuple[Any, ...] = ()  # part of the signature, so paths in them are relative to the top folder
 
 
 class Fold(NamedTuple):
+    """Generated code that is compiled at the end of a source."""
+
     output: str
     input: str
+    needed: bool = False  # it cannot be compiled anywhere else
+    bare: bool = False  # the output does not include its input
     condition: str = ""  # a preprocessor expression
     again: bool = False  # the source may have included the output already
+    undefine: tuple[str, ...] = ()  # macros that the source defines, and that would change the output
+    suspects: tuple[str, ...] = ()  # names that a system header may have made macros of
 
 
 class Compile(NamedTuple):
@@ -29,22 +40,30 @@ class Compile(NamedTuple):
     unit: int
     depends: tuple[str, ...]
     folds: tuple[Fold, ...] = ()
-    wrapper: str = ""
     includes: tuple[str, ...] = ()  # folders that come before all others
     defines: tuple[str, ...] = ()
-    precompiled: str = ""  # a header that the wrapper must include first
+    first_include: str = ""  # a header that the user has precompiled, and that works only if it comes first
 
 
 class Extra(NamedTuple):
     """A generated source that is compiled and linked by itself."""
 
     source: str
-    object_stem: str  # the host adds its own suffix
     config: int
-    depends: tuple[str, ...]
+    depends: tuple[str, ...] = ()
+
+    @property
+    def object_stem(self) -> str:
+        """The host adds its own suffix."""
+        return self.source.removesuffix(".cpp")
 
 
-DISGUISED = "stands for a Qt macro, but is not in AUTOMOC_MACRO_NAMES"
+class Plan(NamedTuple):
+    jobs: tuple[Job, ...] = ()
+    compiles: tuple[Compile, ...] = ()
+    extras: tuple[Extra, ...] = ()
+    products: tuple[str, ...] = ()  # outputs that are made with the target although no compile reads them
+    warnings: tuple[Diagnostic, ...] = ()
 
 
 class Verdict(NamedTuple):
@@ -52,24 +71,21 @@ class Verdict(NamedTuple):
 
     path: str
     classes: tuple[tuple[str, int], ...]  # name and line
-    rule: str
-    output: str = ""  # empty if it is not moc'ed
+    reason: Reason
+    output: str = ""  # empty if it gets no moc
     how: str = ""  # "folded", "included", "aggregate" or "separate"
     into: str = ""  # the source that it is folded into or included by
-    why_not_folded: str = ""
+    why_not_folded: Reason = ()
 
 
-class Plan(NamedTuple):
-    jobs: tuple[Job, ...] = ()
-    compiles: tuple[Compile, ...] = ()
-    extras: tuple[Extra, ...] = ()
-    warnings: tuple[Diagnostic, ...] = ()
+class Notes(NamedTuple):
+    """What explanations need beyond the plan. They are unpacked only when asked for."""
 
-    def outputs(self) -> list[str]:
-        return [job.output for job in self.jobs] + [each.wrapper for each in self.compiles if each.wrapper]
+    verdicts: tuple[Verdict, ...] = ()
+    files: tuple[str, ...] = ()  # the project's sources and headers that the target reaches, where they can be read
 
 
-# How strong a target's reason is to moc a header.
+# How strong a target's reason is to run moc on a header.
 SOME_MEMBER, SPECIAL_MEMBER, BY_RULE = 1, 2, 3
 
 

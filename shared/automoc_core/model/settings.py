@@ -1,45 +1,59 @@
-"""The settings, defined once for both hosts."""
+"""What a setting is, how its value is read, and the settings that hold for every generator."""
 
 from __future__ import annotations
 
 import os
 import re
 import shlex
-from collections.abc import Callable, Iterable, Iterator
-from typing import Any, NamedTuple
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any, Generic, NamedTuple, TypeVar
 
 from ..base.diagnostics import error
+from ..base.names import flatten
+
+T = TypeVar("T")
+Resolve = Callable[[Any], str]  # a host's node, or a name relative to the target's script, to an absolute path
 
 
-class Settings(NamedTuple):
-    """Each field is its setting's name in lower case. Paths are absolute; those in file lists may be globs."""
+class Setting(Generic[T]):
+    """`read` raises ValueError for a wrong value. With `literal`, hosts expand no variable in it."""
 
-    automoc: bool = True
-    autouic: bool = True
-    autorcc: bool = True
-    automoc_mode: str = "relaxed"
-    automoc_compile: str = ""  # the compiler decides
-    automoc_no_fold: tuple[str, ...] = ()
-    automoc_macro_names: tuple[str, ...] = ()
-    automoc_depend_filters: tuple[tuple[str, str], ...] = ()
-    automoc_depends: tuple[str, ...] = ()
-    automoc_compiler_predefines: bool = True
-    automoc_skip: tuple[str, ...] = ()
-    autogen_skip: tuple[str, ...] = ()
-    automoc_moc_options: tuple[str, ...] = ()
-    autouic_options: tuple[str, ...] = ()
-    autorcc_options: tuple[str, ...] = ()
-    automoc_executable: str = ""
-    autouic_executable: str = ""
-    autorcc_executable: str = ""
-    autolrelease_executable: str = ""
-    autouic_search_paths: tuple[str, ...] = ()
-    autogen_build_dir: str = ""
-    autogen_command_line_length_max: int = 32000 if os.name == "nt" else 128000
+    def __init__(self, name: str, default: T, read: Callable[[Any, Resolve], T], literal: bool = False) -> None:
+        self.name, self.default, self.read, self.literal = name, default, read, literal
 
-    def executable(self, tool: str) -> str:
-        forced: str = getattr(self, f"auto{tool}_executable")
-        return forced
+
+class Settings:
+    """The values that differ from their defaults. Paths are absolute; those in file lists may be globs."""
+
+    def __init__(self, values: Mapping[str, Any] | None = None) -> None:
+        self._values = dict(sorted((values or {}).items()))
+
+    def __getitem__(self, setting: Setting[T]) -> T:
+        value: T = self._values.get(setting.name, setting.default)
+        return value
+
+    def __repr__(self) -> str:
+        return repr(self._values)
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Settings) and self._values == other._values
+
+    def __hash__(self) -> int:
+        return hash(tuple(self._values.items()))
+
+    def replace(self, setting: Setting[T], value: T) -> Settings:
+        return Settings({**self._values, setting.name: value})
+
+    def merge(self, other: Settings, switches: bool = True) -> Settings:
+        """These with whatever `other` sets; lists add up. Without `switches`, `other` turns no generator off."""
+        values = dict(self._values)
+        for name, new in other._values.items():
+            old = values.get(name)
+            if isinstance(new, tuple) and isinstance(old, tuple):
+                values[name] = new if new[: len(old)] == old else old if old[: len(new)] == new else old + new
+            elif switches or new is not False or "_" in name:
+                values[name] = new
+        return Settings(values)
 
 
 class Dialect(NamedTuple):
@@ -49,55 +63,25 @@ class Dialect(NamedTuple):
     depend_filters: tuple[tuple[str, str], ...] = ()
 
 
-DEFAULTS = Settings()
-NAMES = tuple(field.upper() for field in Settings._fields)
-
-Resolve = Callable[[Any], str]  # a host's node, or a name relative to the target's script, to an absolute path
-
-
-def read_settings(lookup: Callable[[str], Any], resolve: Resolve) -> Settings:
-    """Reads every setting by its upper-case name; None means unset."""
+def read_values(known: Iterable[Setting[Any]], lookup: Callable[[Setting[Any]], Any], resolve: Resolve) -> Settings:
+    """`lookup` gives None for a setting that is not set."""
     values = {}
-    for name in NAMES:
-        value = lookup(name)
-        if value is not None:
-            values[name.lower()] = read_setting(name, value, resolve)
-    return Settings(**values)
-
-
-def read_setting(name: str, value: Any, resolve: Resolve) -> Any:
-    try:
-        return _READERS[name](value, resolve)
-    except ValueError as reason:
-        raise error(f"{name} is {_described(value)}, but {reason}") from None
-
-
-def merge(base: Settings, other: Settings) -> Settings:
-    """`base` with whatever `other` sets; lists add up."""
-    if base == other:
-        return base
-    values: list[Any] = []
-    for old, new, default in zip(base, other, DEFAULTS):
-        if isinstance(new, tuple) and isinstance(old, tuple):
-            values.append(new if new[: len(old)] == old else old if old[: len(new)] == new else old + new)
-        else:
-            values.append(old if new == default else new)
-    return Settings(*values)
-
-
-def flatten(value: Any) -> Iterator[Any]:
-    if isinstance(value, Iterable) and not isinstance(value, (str, bytes, dict)):
-        for item in value:
-            yield from flatten(item)
-    else:
-        yield value
+    for setting in known:
+        given = lookup(setting)
+        try:
+            value = setting.default if given is None else setting.read(given, resolve)
+        except ValueError as reason:
+            raise error(f"{setting.name} is {_described(given)}, but {reason}") from None
+        if value != setting.default:
+            values[setting.name] = value
+    return Settings(values)
 
 
 def _described(value: Any) -> str:
     return repr(value) if isinstance(value, (str, int, float, bytes, dict)) else repr([*map(str, flatten(value))])
 
 
-def _switch(value: Any, _: Resolve) -> bool:
+def read_switch(value: Any, _: Resolve) -> bool:
     word = str(value).lower()
     if word in ("true", "1", "on", "yes"):
         return True
@@ -106,7 +90,7 @@ def _switch(value: Any, _: Resolve) -> bool:
     raise ValueError("must be True or False")
 
 
-def _choice(*valid: str) -> Callable[[Any, Resolve], str]:
+def read_choice(*valid: str) -> Callable[[Any, Resolve], str]:
     def read(value: Any, _: Resolve) -> str:
         if not isinstance(value, str) or value not in valid:
             raise ValueError(f"must be {', '.join(map(repr, valid[:-1]))} or {valid[-1]!r}")
@@ -152,7 +136,7 @@ def _filters(value: Any, _: Resolve) -> tuple[tuple[str, str], ...]:
     return tuple(zip(items[::2], items[1::2]))
 
 
-def _paths(value: Any, resolve: Resolve) -> tuple[str, ...]:
+def read_paths(value: Any, resolve: Resolve) -> tuple[str, ...]:
     if isinstance(value, str) and not os.path.exists(resolve(value)):
         value = value.split()
     items = list(flatten(value))
@@ -161,8 +145,8 @@ def _paths(value: Any, resolve: Resolve) -> tuple[str, ...]:
     return tuple(path for item in items if (path := resolve(item)))
 
 
-def _path(value: Any, resolve: Resolve) -> str:
-    paths = _paths([value], resolve) if value != "" else ("",)
+def read_path(value: Any, resolve: Resolve) -> str:
+    paths = read_paths([value], resolve) if value != "" else ("",)
     if len(paths) != 1:
         raise ValueError("must be one path")
     return paths[0]
@@ -172,7 +156,7 @@ def _executable(value: Any, resolve: Resolve) -> str:
     items = list(flatten(value))
     if len(items) == 1 and isinstance(items[0], str) and not os.path.dirname(items[0]):
         return items[0]  # looked up on PATH
-    return _path(value, resolve)
+    return read_path(value, resolve)
 
 
 def _length(value: Any, _: Resolve) -> int:
@@ -181,16 +165,25 @@ def _length(value: Any, _: Resolve) -> int:
     return int(value)
 
 
-_READERS: dict[str, Callable[[Any, Resolve], Any]] = {
-    **dict.fromkeys(("AUTOMOC", "AUTOUIC", "AUTORCC", "AUTOMOC_COMPILER_PREDEFINES"), _switch),
-    **dict.fromkeys(("AUTOMOC_NO_FOLD", "AUTOMOC_DEPENDS", "AUTOMOC_SKIP", "AUTOGEN_SKIP"), _paths),
-    **dict.fromkeys(("AUTOMOC_MOC_OPTIONS", "AUTOUIC_OPTIONS", "AUTORCC_OPTIONS"), _options),
-    **{name: _executable for name in NAMES if name.endswith("_EXECUTABLE")},
-    "AUTOMOC_MODE": _choice("relaxed", "strict"),
-    "AUTOMOC_COMPILE": _choice("fold", "unity", "separate"),
-    "AUTOMOC_MACRO_NAMES": _macro_names,
-    "AUTOMOC_DEPEND_FILTERS": _filters,
-    "AUTOUIC_SEARCH_PATHS": _paths,
-    "AUTOGEN_BUILD_DIR": _path,
-    "AUTOGEN_COMMAND_LINE_LENGTH_MAX": _length,
-}
+def switch_setting(name: str) -> Setting[bool]:
+    return Setting(name, True, read_switch)
+
+
+def options_setting(name: str) -> Setting[tuple[str, ...]]:
+    return Setting(name, (), _options)
+
+
+def paths_setting(name: str) -> Setting[tuple[str, ...]]:
+    return Setting(name, (), read_paths)
+
+
+def executable_setting(name: str) -> Setting[str]:
+    return Setting(name, "", _executable)
+
+
+MACRO_NAMES: Setting[tuple[str, ...]] = Setting("AUTOMOC_MACRO_NAMES", (), _macro_names)
+DEPEND_FILTERS: Setting[tuple[tuple[str, str], ...]] = Setting("AUTOMOC_DEPEND_FILTERS", (), _filters, literal=True)
+SKIP = paths_setting("AUTOGEN_SKIP")
+BUILD_DIR = Setting("AUTOGEN_BUILD_DIR", "", read_path)
+COMMAND_LENGTH = Setting("AUTOGEN_COMMAND_LINE_LENGTH_MAX", 32000 if os.name == "nt" else 128000, _length)
+COMMON_SETTINGS: tuple[Setting[Any], ...] = (MACRO_NAMES, DEPEND_FILTERS, SKIP, BUILD_DIR, COMMAND_LENGTH)

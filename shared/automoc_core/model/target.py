@@ -1,10 +1,12 @@
 """What a host tells the core about a target. Paths are absolute."""
 
 import os
+from collections.abc import Mapping
 from typing import NamedTuple
 
+from ..base.names import is_under, suffix_of
 from .compiler_flags import Flags
-from .settings import Dialect, Settings
+from .settings import DEPEND_FILTERS, MACRO_NAMES, Dialect, Settings
 
 
 class Config(NamedTuple):
@@ -12,7 +14,7 @@ class Config(NamedTuple):
 
     flags: Flags
     settings: Settings
-    predefs_root: str  # targets with equal flags and the same root share a moc_predefs.h
+    shared_root: str  # targets with equal flags and the same root share files such as moc_predefs.h
 
 
 class Unit(NamedTuple):
@@ -21,41 +23,50 @@ class Unit(NamedTuple):
     source: str
     config: int
     folder: str  # for its generated files: the target's, or that of the first target that links the same object
+    object: str = ""
+
+
+class NamedOutput(NamedTuple):
+    """An output whose name is known without reading a file, so that a script can use it."""
+
+    generator: str
+    input: str
+    output: str
 
 
 class Target(NamedTuple):
     name: str
     key: str  # unique in the build, and the same in every run
-    kind: str  # "program", "shared", "static" or "objects"
+    kind: str  # "program", "shared", "static", "objects", or "outputs" if it has only named outputs
     folder: str
     settings: Settings
-    configs: tuple[Config, ...]
-    units: tuple[Unit, ...]
-    headers: tuple[str, ...] = ()
-    forced_headers: tuple[str, ...] = ()  # moc'ed with or without a macro
-    forms: tuple[str, ...] = ()
-    resources: tuple[str, ...] = ()
-    translations: tuple[str, ...] = ()  # the .qm files
+    configs: tuple[Config, ...] = ()
+    units: tuple[Unit, ...] = ()
+    listed: tuple[str, ...] = ()  # the files in the source list that are there for a generator
+    named: tuple[NamedOutput, ...] = ()
+    forced_headers: tuple[str, ...] = ()  # these get moc with or without a macro
+    left_alone: tuple[str, ...] = ()  # the script itself runs a generator on these
     trees: tuple[tuple[str, str], ...] = ()  # each build folder, and the source folder that it stands for
+    script_folder: str = ""
+    # No plan depends on the rest.
+    place: tuple[str, int] = ("", 0)  # the script and line that declare the target
+    environs: tuple[Mapping[str, str], ...] = ()  # for the commands of each config
 
     @property
     def dialect(self) -> Dialect:
-        return Dialect(self.settings.automoc_macro_names, self.settings.automoc_depend_filters)
+        return Dialect(self.settings[MACRO_NAMES], self.settings[DEPEND_FILTERS])
 
-    @property
-    def relaxed(self) -> bool:
-        return self.settings.automoc_mode == "relaxed"
+    def listed_with(self, suffixes: tuple[str, ...]) -> list[str]:
+        return [path for path in dict.fromkeys(self.listed) if suffix_of(path) in suffixes]
 
     def in_source_tree(self, path: str) -> str:
         for build, source in self.trees:
-            if (path + os.sep).startswith(build + os.sep):
+            if is_under(path, build):
                 return source + path[len(build) :]
         return path
 
-    def twins(self, folder: str) -> tuple[str, ...]:
+    def in_both_trees(self, folder: str) -> tuple[str, ...]:
         """`folder`, then the same folder in the other tree."""
         source = self.in_source_tree(folder)
-        builds = (
-            build + source[len(root) :] for build, root in self.trees if (source + os.sep).startswith(root + os.sep)
-        )
+        builds = (build + source[len(root.rstrip(os.sep)) :] for build, root in self.trees if is_under(source, root))
         return tuple(dict.fromkeys((folder, source, *builds)))

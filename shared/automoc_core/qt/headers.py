@@ -31,7 +31,7 @@ def qt_on_path(flags: Flags) -> Qt | None:
     for folder in flags.includes:  # only a module's own folder is on the path
         if os.path.basename(folder).startswith("Qt") and (qt := qt_in(os.path.dirname(folder))):
             return qt
-    return next(filter(None, map(qt_in, _DEFAULT_INCLUDES)), None)
+    return next(filter(None, (qt_in(flags.sysroot + folder) for folder in _DEFAULT_INCLUDES)), None)
 
 
 def qt_in(folder: str) -> Qt | None:
@@ -49,6 +49,10 @@ def qt_in(folder: str) -> Qt | None:
     return None
 
 
-def is_installed_header(path: str, qt_headers: str) -> bool:
-    """Whether `path` is Qt's or the system's, and so neither ours to moc nor worth watching."""
-    return path.startswith("/usr/include/") or (bool(qt_headers) and path.startswith(os.path.join(qt_headers, "Qt")))
+def installed_prefixes(flags: Flags, qt_headers: str) -> tuple[str, ...]:
+    """How the paths of Qt's and the system's headers start. Those are neither ours to moc nor worth watching."""
+    system = ["/usr/include/", os.path.join(flags.sysroot or "/", "usr", "include", "")]
+    system += (
+        os.path.join(folder, "") for folder in flags.includes if re.search(r"Windows Kits|VC.Tools.MSVC", folder)
+    )
+    return (*system, os.path.join(qt_headers, "Qt")) if qt_headers else tuple(system)

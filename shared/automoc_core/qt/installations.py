@@ -9,9 +9,9 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import NamedTuple
 
 from ..base.diagnostics import error
-from ..base.process import run
+from ..base.files import which
+from ..base.process import decode_output, run
 from ..model.compiler_flags import split_command
-from .executables import which
 from .headers import Version, dotted, qt_in
 
 MAJORS = (6, 5, 4)
@@ -36,13 +36,29 @@ def package_name(major: int, module: str) -> str:
     return f"Qt{major if major > 4 else ''}{module}"
 
 
-def read_version(value: object, name: str) -> int | None:
-    """The major version that a user asked for."""
+def read_version(value: object, name: str) -> Version:
+    """What a user asked for: a major version, and perhaps the least one of that kind. Empty for any."""
     if value is None or value == "":
-        return None
-    if str(value) not in map(str, MAJORS):
-        raise error(f"{name} is {value!r}, but must be 4, 5 or 6")
-    return int(str(value))
+        return ()
+    if isinstance(value, float) or not re.fullmatch(r"[456](\.\d+){0,2}", str(value)):
+        raise error(f"{name} is {value!r}, but must be 4, 5 or 6, or a least version in quotes, such as '6.5'")
+    return tuple(map(int, str(value).split(".")))
+
+
+def choose_at_least(least: Version, environ: Mapping[str, str]) -> Installation:
+    qt = choose(least[0] if least else None, environ)
+    if qt.version >= least:
+        return qt
+    is_named = "DIR=" in qt.origin
+    newer = (
+        [] if is_named else [it for it in every_installation(environ) if it.major == qt.major and it.version >= least]
+    )
+    if not newer:
+        raise error(
+            f"Qt {dotted(least)} or newer is needed, but {qt.origin} has Qt {dotted(qt.version)}\n"
+            "Install a newer Qt, or set QTDIR to the folder of one."
+        )
+    return newer[0]
 
 
 def choose(major: int | None, environ: Mapping[str, str]) -> Installation:
@@ -119,7 +135,7 @@ def _on_path(environ: Mapping[str, str]) -> list[str]:
 def _by_query(programs: Sequence[str], environ: Mapping[str, str]) -> Iterator[Installation]:
     for program in programs:
         result = run([program, "--query" if "qtpaths" in os.path.basename(program) else "-query"], environ)
-        values = dict(re.findall(r"(?m)^(\w+):(.*?)\r?$", os.fsdecode(result.out)))
+        values = dict(re.findall(r"(?m)^(\w+):(.*?)\r?$", decode_output(result.out)))
         headers, libraries = values.get("QT_INSTALL_HEADERS", ""), values.get("QT_INSTALL_LIBS", "")
         if not result.status and headers and (qt := qt_in(headers) or qt_in(libraries)):
             keys = ("QT_HOST_LIBEXECS", "QT_HOST_BINS", "QT_INSTALL_BINS")

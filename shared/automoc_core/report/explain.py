@@ -5,8 +5,11 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import Any
 
+from ..base.diagnostics import shown
 from ..base.names import portable
-from ..model.plan import Plan, Verdict
+from ..moc.hidden_macros import hidden_classes
+from ..model.plan import Notes, Plan, Reason, Verdict
+from ..model.settings import Dialect
 
 _HOW = {
     "folded": "folded into {into}",
@@ -14,29 +17,70 @@ _HOW = {
     "aggregate": "compiled in the target's aggregate file, since {why_not_folded}",
     "separate": "compiled by itself, since {why_not_folded}",
 }
+_REASONS = {
+    # Why a file gets moc.
+    "listed": "listed among the sources",
+    "forced": "listed in moc=",
+    "beside": "beside {}",
+    "source": "a source with a Qt macro",
+    "included": '{}:{} includes "{}"',
+    "owned": "owned: {} defines {}",
+    # Why it does not.
+    "by_hand": "the target already has its moc output",
+    "other_owner": "the target {!r} owns it",
+    "skipped": "it is in AUTOMOC_SKIP or AUTOGEN_SKIP",
+    "off": "AUTOMOC is off",
+    "unowned": "no source of the target defines a member of its class, and it is not listed",
+    "strict": "in strict mode it must be listed, or lie beside a source",
+    "hidden_macro": "{} stands for a Qt macro, but is not in AUTOMOC_MACRO_NAMES",
+    # Why its output is not folded.
+    "mode": "AUTOMOC_COMPILE is {!r}",
+    "no_source": "no source of the target both includes and implements it",
+    "no_fold": "{} is in AUTOMOC_NO_FOLD",
+    "not_plain": "{} is not plain C++",
+    "unnameable": "no #include can name {}",
+    "shared_object": "another target links the same object and cannot take it",
+    "unguarded": "it has no include guard, and {} may or may not include it",
+    "unguarded_precompiled": "the precompiled header of {} has no include guard",
+    "class_flag": "only {} is compiled with {}",
+    "archive": "it would change which programs take {} from the archive",
+    "main_file": "{} has {}, so it must be the compiler's main file",
+    "pragma": "{} leaves #pragma {} in force",
+    "hidden_type": "{} declares another {}",
+    "unlinked_class": "{} completes the class {}, whose moc output is not linked",
+}
+
+
+def in_words(reason: Reason, top: str) -> str:
+    code, *details = reason
+    return _REASONS[code].format(*(shown(each, top) if isinstance(each, str) else each for each in details))
+
+
+def all_verdicts(notes: Notes, dialect: Dialect) -> list[Verdict]:
+    return [*notes.verdicts, *hidden_classes(notes.files, dialect)]
 
 
 def records(plan: Plan, verdicts: Iterable[Verdict], top: str) -> list[dict[str, Any]]:
-    depends = {job.output: job.depends[1:] for job in plan.jobs}
+    depends = {job.outputs[0]: job.depends for job in plan.jobs}
     return [
         {
             "file": portable(verdict.path, top),
             "classes": [{"name": name, "line": line} for name, line in verdict.classes],
             "moc": bool(verdict.output),
-            "reason": verdict.rule,
+            "reason": in_words(verdict.reason, top),
             "output": portable(verdict.output, top) or None,
             "how": verdict.how or None,
             "into": portable(verdict.into, top) or None,
-            "why_not_folded": verdict.why_not_folded or None,
+            "why_not_folded": in_words(verdict.why_not_folded, top) if verdict.why_not_folded else None,
             "depends": [portable(path, top) for path in depends.get(verdict.output, ())],
         }
-        for verdict in sorted(verdicts)
+        for verdict in sorted(verdicts, key=lambda each: (each.path, each.output))
     ]
 
 
-def text(title: str, entries: Iterable[dict[str, Any]]) -> str:
-    lines = [title]
-    for entry in entries:
+def text(title: str, plan: Plan, verdicts: Iterable[Verdict], top: str) -> str:
+    lines = []
+    for entry in records(plan, verdicts, top):
         classes = entry["classes"]
         line = f":{classes[0]['line']}" if classes else ""
         lines.append(f"  {entry['file']}{line}: {', '.join(each['name'] for each in classes) or 'no Qt macro'}")
@@ -44,4 +88,9 @@ def text(title: str, entries: Iterable[dict[str, Any]]) -> str:
         if entry["moc"]:
             lines.append("    " + _HOW[entry["how"]].format(**entry))
             lines.append(f"    depends on: {', '.join(entry['depends']) or 'only itself'}")
-    return "\n".join(lines if len(lines) > 1 else [title, "  no file has a Qt macro"])
+    lines = lines or ["  no file has a Qt macro"]
+    for job in plan.jobs:
+        if job.inputs and job.generator != "moc":
+            inputs, outputs = (", ".join(portable(path, top) for path in paths) for paths in (job.inputs, job.outputs))
+            lines.append(f"  {inputs}\n    {job.generator}: makes {outputs}")
+    return "\n".join([title, *lines])

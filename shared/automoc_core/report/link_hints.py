@@ -3,15 +3,15 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Collection, Sequence
 
 from ..base.diagnostics import Diagnostic
-from ..base.files import read_file
-from ..engine.jobs import read_output
+from ..base.files import read_file, read_output
 from ..moc.output_check import classes_in
-from ..model.plan import DISGUISED, Verdict
+from ..model.plan import Verdict
 from ..scan.declarations import decode
 from ..scan.source_text import Text
+from .explain import in_words
 
 _SYMBOL = re.compile(r"(?:vtable|typeinfo) for ([\w:]+)|([\w:]+)::(\w+)")
 _FROM_MOC = frozenset(("", "staticMetaObject", "metaObject", "qt_metacall", "qt_metacast"))
@@ -19,26 +19,31 @@ _UNDEFINED = re.compile(r"(?i)undefined|unresolved|referenced from")
 _SIGNALS = re.compile(rb"\b(?:signals|Q_SIGNALS)\s*:(?s:.*?)(?=\b(?:public|protected|private)\b|\Z)|\bQ_SIGNAL\b[^;]*")
 _UNSEEN = (
     "moc did not see the class {name}\n"
-    "moc decides each #if without the system's headers, the includer's macros and, in most versions, __has_include.\n"
+    "moc decides each #if without the C++ library's headers, the includer's macros and, often, __has_include.\n"
     "Define the macro for the whole target, or add `|| defined(Q_MOC_RUN)` to the #if around the class."
 )
+_LIST_IT = "List this header in the target that should hold the class, or link the library that does."
+_FIXES = {
+    "hidden_macro": "Add it there.",
+    **dict.fromkeys(("skipped", "off"), "Change that setting, or add the file's moc output to the target yourself."),
+}
 
 
-def link_hints(verdicts: Sequence[Verdict], linker_output: Callable[[], str]) -> list[Diagnostic]:
-    """`verdicts` are those of the target and of all that it links. `linker_output` links again: a last resort."""
+def link_hints(verdicts: Sequence[Verdict], linker_output: str, top: str) -> list[Diagnostic]:
+    """`verdicts` are those of the target and of all that it links."""
     made = {name for verdict in verdicts for name in _made(verdict)}
     suspects = {name: (each, line) for each in verdicts for name, line in each.classes if name not in made}
-    if not suspects:
-        return []
     missing: dict[str, set[str]] = {}  # members, by class; '' is the vtable
-    for text in filter(_UNDEFINED.search, linker_output().splitlines()):
+    for text in filter(_UNDEFINED.search, linker_output.splitlines()):
         for whole, owner, member in _SYMBOL.findall(text):
             missing.setdefault("::" + (whole or owner), set()).add(member)
     hints = []
     for name, (verdict, line) in suspects.items():
         members = {member for owner in missing if owner.endswith("::" + name) for member in missing[owner]}
         if members & _FROM_MOC or (members and members & _signals(verdict.path)):
-            hints.append(Diagnostic(verdict.path, line, f"the link failed because {_cause_and_fix(verdict, name)}"))
+            hints.append(
+                Diagnostic(verdict.path, line, f"the link failed because {_cause_and_fix(verdict, name, top)}")
+            )
     return hints
 
 
@@ -56,13 +61,8 @@ def _signals(path: str) -> set[str]:
     return set(map(decode, re.findall(rb"\b(\w+)\s*\(", b" ".join(sections))))
 
 
-def _cause_and_fix(verdict: Verdict, name: str) -> str:
+def _cause_and_fix(verdict: Verdict, name: str, top: str) -> str:
     if verdict.output:
         return _UNSEEN.format(name=name)
-    if verdict.rule.endswith(DISGUISED):
-        fix = "Add it there."
-    elif "SKIP" in verdict.rule or "is off" in verdict.rule:
-        fix = "Change that setting, or add the file's moc output to the target yourself."
-    else:
-        fix = "List this header in the target that should hold the class, or link the library that does."
-    return f"no target runs moc for the class {name}: {verdict.rule}\n{fix}"
+    fix = _FIXES.get(verdict.reason[0], _LIST_IT)
+    return f"no target runs moc for the class {name}: {in_words(verdict.reason, top)}\n{fix}"

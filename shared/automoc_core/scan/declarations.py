@@ -18,15 +18,15 @@ _TYPE_GOES_ON = re.compile(rb" ?[>,(\]]")
 _GROUP = re.compile(rb"\([^()]*\)|<[^<>()]*>|\[[^\[\]]*\]")
 _CLASS = re.compile(rb"\b(?:class|struct|union|enum)\b((?:[^:]|::)*)")
 _NAME = re.compile(rb"%b(?:\s?::\s?%b)*" % (_WORD, _WORD))
-_VALUE = re.compile(rb"[\w>][ *&]+(\w+) ?(?:[(=\[]|$)")
-_PLAIN_ENUM = re.compile(rb"\benum\b(?! class\b| struct\b)[^(]*$")
-_ENUMERATOR = re.compile(rb"[{,]\s*(\w+)")
+_MACRO_CALL = re.compile(rb"\b(?!Q_|QT_)[A-Z][A-Z\d_]{2,80} ?\(")
+_STARTUP_MACRO = re.compile(rb"Q_(?:COREAPP_STARTUP_FUNCTION|CONSTRUCTOR_FUNCTION|IMPORT_PLUGIN)|__attribute__")
+_TRAILING_PART = re.compile(rb"[\w &]{0,80}(?:->|\brequires\b)")
+_MACRO_AFTER_NAME = re.compile(rb"[A-Z\d_]*(?:FINAL|SEALED)[A-Z\d_]*|final|sealed|__final")
 _USING = re.compile(rb"\busing (namespace\b)?([^=]*)")
 _NAMESPACE = re.compile(rb"(\binline )?\bnamespace\b([^=]*)")
 _FIRST_ARGUMENT = re.compile(rb"\s*\(\s*(%b)" % _WORD)
 _KEYWORDS = frozenset(b"class struct union enum namespace using typedef extern template".split())
 _TYPE_KEYWORDS = (b"class", b"struct")
-_AFTER_CLASS_NAME = frozenset(b"final sealed Q_DECL_FINAL Q_DECL_SEALED __final".split())
 _NO_QUALIFIER = frozenset(b"void bool char int long short float double unsigned signed auto const".split())
 _CLOSE = ord("}")
 # Caps that keep time and memory linear on absurd input; real declarations are far shorter.
@@ -51,8 +51,6 @@ def decode(name: bytes) -> str:
 class Declarations:
     """Is fed the live code between directives, in order."""
 
-    __slots__ = ("_head", "_macros", "_scope", "_skipping", "_text", "classes", "members", "types", "usings", "values")
-
     def __init__(self, text: Text, macros: list[tuple[int, bytes]]) -> None:
         self._text = text
         self._macros = macros[::-1]
@@ -62,8 +60,8 @@ class Declarations:
         self.classes: list[QtClass] = []
         self.members: list[Member] = []
         self.types: list[tuple[str, str]] = []
-        self.values: list[tuple[str, str]] = []
         self.usings: list[str] = []
+        self.has_variables = self.calls_macro = False
 
     def save(self) -> State:
         return self._scope, self._skipping, self._head
@@ -108,7 +106,7 @@ class Declarations:
             position = stop + 1
             if code[stop] == _CLOSE:
                 self._scope = scope.parent or _GLOBAL
-            elif not (declares and self._open(head, stop)):
+            elif not (declares and self._open(head)):
                 if macros:
                     self._scope = _Scope(scope, scope.name, "block")
                 else:
@@ -134,18 +132,19 @@ class Declarations:
         if not words:
             return False
         plain = _KEYWORDS.isdisjoint(words)
+        if not self.calls_macro and _MACRO_CALL.search(statement, 0, _LONGEST_HEAD):
+            self.has_variables = self.calls_macro = True
+        if not self.has_variables:
+            is_function = unfinished and b"(" in statement and b"=" not in statement
+            self.has_variables = (plain and not is_function) or _STARTUP_MACRO.search(statement) is not None
         if plain and b"::" not in statement:
-            self._value(b" ".join(words)[:_LONGEST_HEAD])
             return b"class" in statement or b"extern" in statement
         if len(words) == 2 and words[0] in _TYPE_KEYWORDS and words[1].isalnum() and not unfinished:
             self.types.append((self._scope.name, decode(words[1])))
             return False
         statement = b" ".join(words)[:_LONGEST_HEAD]
         if plain:
-            if self._member(statement, branch, data=True):
-                return False
-            self._value(statement)
-            return b"class" in statement
+            return not self._member(statement, branch, data=True) and b"class" in statement
         if b"using" in words:
             self._using(statement)
         elif b"typedef" in words:
@@ -154,13 +153,7 @@ class Declarations:
             return False
         elif not unfinished and (name := _class_name(statement)):
             self._declare(name)
-        elif words[0] == b"extern" and _KEYWORDS.isdisjoint(words[1:]):
-            self._value(statement)
         return True
-
-    def _value(self, statement: bytes) -> None:
-        if match := _VALUE.search(statement):
-            self.values.append((self._scope.name, match[1].decode()))
 
     def _member(self, statement: bytes, branch: int, data: bool) -> bool:
         if statement.startswith((b",", b"template")) or (statement.startswith(b":") and statement[1:2] != b":"):
@@ -176,7 +169,7 @@ class Declarations:
                 if not (operator or following == b"(" or data):
                     return False
                 return self._add_member(statement[: match.start()], operator or name, parens, branch)
-            if not parens:
+            if not parens or _TRAILING_PART.match(statement, parens.end()):  # as in: auto f() -> A::Type
                 return False
             # In void (*A::f())(int), the name is inside.
             position = match.end() if parens[0].startswith((b"(*", b"(&", b"( *")) else parens.end()
@@ -210,7 +203,7 @@ class Declarations:
         outer, _, last = decode(name.replace(b" ", b"")).rpartition("::")
         self.types.append((_within(self._scope.name, outer), last))
 
-    def _open(self, head: bytes, brace: int) -> bool:
+    def _open(self, head: bytes) -> bool:
         """Enters the scope that `head` names, unless nothing in it can matter."""
         scope = self._scope
         head = b" ".join(head.split())[-_LONGEST_HEAD:]
@@ -223,10 +216,6 @@ class Declarations:
             if head.endswith((b'extern "', b'extern"')):
                 self._scope = _Scope(scope, scope.name, "namespace")
                 return True
-            if b"enum" in head and _PLAIN_ENUM.search(head):
-                code = self._text.code
-                enumerators = _ENUMERATOR.findall(code, brace, code.find(b"}", brace))
-                self.values += ((scope.name, each.decode()) for each in enumerators)
         found = _class_name(head)
         if found and scope.kind == "namespace":
             self._declare(found)
@@ -249,10 +238,16 @@ def _bare(text: bytes) -> bytes:
     return text
 
 
+def _is_after_name(before: bytes, word: bytes) -> bool:
+    """Whether `word` is `final`, or a macro that follows the class's name."""
+    is_macro = word.isupper() and b"_" in word and not before.isupper() and before not in _TYPE_KEYWORDS
+    return is_macro or _MACRO_AFTER_NAME.fullmatch(word) is not None
+
+
 def _class_name(head: bytes) -> bytes:
     """The last word before the base classes: export macros stand before the name."""
     match = _CLASS.search(_bare(head))
     names: list[bytes] = _NAME.findall(match[1]) if match else []
-    while names and names[-1] in _AFTER_CLASS_NAME:
+    while len(names) > 1 and _is_after_name(names[-2], names[-1]):
         names.pop()
     return names[-1].replace(b" ", b"") if names else b""

@@ -52,9 +52,8 @@ class Facts(NamedTuple):
     includes: tuple[Include, ...] = ()
     members: tuple[Member, ...] = ()
     types: tuple[tuple[str, str], ...] = ()  # (namespace, name) of each type declared
-    values: tuple[tuple[str, str], ...] = ()  # the same for functions, variables and enumerators
     usings: tuple[str, ...] = ()  # namespaces opened by using-directives
-    defines: tuple[str, ...] = ()
+    defines: frozenset[str] = frozenset()
     branches: tuple[Branch, ...] = ()
     moc_only_includes: tuple[Include, ...] = ()  # Q_MOC_INCLUDE
     data_files: tuple[str, ...] = ()  # plugin metadata and depend-filter matches
@@ -62,6 +61,13 @@ class Facts(NamedTuple):
     leads_with_include: bool = False  # only then can a precompiled header apply
     needs_private: bool = False  # Q_PRIVATE_SLOT or Q_PRIVATE_PROPERTY
     lasting_pragma: str = ""
+    needs_main_file: str = ""  # what would mean something else if the source were an included file
+    has_variables: bool = False  # at namespace scope, so their constructors may run when the program starts
+    calls_macro: bool = False  # at namespace scope, and not one of Qt's: it may declare a class
+    wraps_qt_macro: bool = False  # a #define holds a Qt macro
+    json_names: tuple[str, ...] = ()  # the strings in #defines that may name plugin metadata
+    is_plugin: bool = False
+    qml_line: int = 0  # of the first QML_ELEMENT or its kin
 
     def class_lines(self) -> tuple[tuple[str, int], ...]:
         return tuple((each.name or each.macro, each.line) for each in self.classes)

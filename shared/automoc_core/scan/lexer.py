@@ -19,7 +19,11 @@ _QT_MACRO = re.compile(rb"Q_(?:%b)(?![\w$])" % "|".join(name[2:] for name in QT_
 _METADATA = re.compile(rb'Q_PLUGIN_METADATA\s*\([^()]{0,2000}?\bFILE\s*"')
 _ARGUMENTS = re.compile(rb"\w+\s*\([^()]{0,2000}")
 _JSON_LITERAL = re.compile(rb'"([^"\n]*\.json)"')
-_MOC_INCLUDE = re.compile(rb'Q_MOC_INCLUDE\s*\(\s*(?=["<])')
+_MOC_INCLUDE = re.compile(rb"Q_MOC_INCLUDE\s*\(\s*")
+_MOC_INCLUDE_NAME = re.compile(rb'"([^"\n]+)"|<([^>\n]+)>|([^)\s]+)')
+_QML_MACRO = re.compile(rb"QML_(?:ELEMENT|NAMED_ELEMENT|ANONYMOUS|VALUE_TYPE|INTERFACE)\b")
+_MAIN_FILE_MACRO = re.compile(rb"__(?:INCLUDE_LEVEL|BASE_FILE)__")
+_MODULE = re.compile(rb"(?m)^[ \t]*(?:export[ \t]+)?module(?:[ \t]+[\w.: ]+)?;")
 _PRIVATE = re.compile(rb"Q_PRIVATE_(?:SLOT|PROPERTY)\b")
 _WORD_BYTES = frozenset(b"abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789_$")
 _INCLUDES = frozenset((b"include", b"import"))
@@ -37,16 +41,16 @@ def lex(data: bytes, dialect: Dialect = Dialect()) -> Facts:  # noqa: B008 - imm
     declarations = Declarations(text, macros)
     directives = _Directives(text, declarations)
     directives.read()
-    data_files = _data_files(text, macros, dialect) if b"Q_PLUGIN_METADATA" in code or any(dialect) else ()
+    is_plugin = b"Q_PLUGIN_METADATA" in code
+    data_files = _data_files(text, macros, dialect) if is_plugin or any(dialect) else ()
     has_class = bool(declarations.classes)
     return Facts(
         tuple(declarations.classes),
         tuple(directives.includes),
         tuple(declarations.members),
         tuple(declarations.types),
-        tuple(declarations.values),
         tuple(declarations.usings),
-        tuple(directives.defines),
+        frozenset(directives.defines),
         tuple(directives.branches),
         _moc_only_includes(text) if has_class and b"Q_MOC_INCLUDE" in code else (),
         data_files,
@@ -54,7 +58,21 @@ def lex(data: bytes, dialect: Dialect = Dialect()) -> Facts:  # noqa: B008 - imm
         directives.leads_with_include,
         has_class and _PRIVATE.search(code) is not None,
         lasting_pragma(directives.pragmas) if directives.pragmas else "",
+        _needs_main_file(code),
+        declarations.has_variables,
+        declarations.calls_macro,
+        directives.wraps_qt_macro,
+        tuple(directives.json_names),
+        is_plugin,
+        text.line(qml.start()) if has_class and (qml := _QML_MACRO.search(code)) else 0,
     )
+
+
+def _needs_main_file(code: bytes) -> str:
+    if b"module" in code and _MODULE.search(code):
+        return "a module declaration"
+    match = _MAIN_FILE_MACRO.search(code) if b"__" in code else None
+    return decode(match[0]) if match else ""
 
 
 class _Group:
@@ -81,7 +99,8 @@ class _Directives:
         self.defines: list[str] = []
         self.branches: list[Branch] = []
         self.pragmas: list[bytes] = []
-        self.guarded = self.leads_with_include = False
+        self.json_names: list[str] = []
+        self.guarded = self.leads_with_include = self.wraps_qt_macro = False
         self._once = self._has_guard = self._code_outside_guard = False
 
     def read(self) -> None:
@@ -122,6 +141,7 @@ class _Directives:
         elif word == b"define":
             if self._branch != _DEAD and (name := _IDENTIFIER.match(match[2])):
                 self.defines.append(decode(name[0]))
+                self._macro_body(match)
         elif word in _OPENERS:
             self._open(_OPENERS[word].format(self._test(match)), match.end())
         elif word in _ALTERNATIVES and self._groups:
@@ -134,6 +154,12 @@ class _Directives:
             self._once |= self._branch == ALWAYS
         elif word == b"pragma" and self._branch != _DEAD:
             self.pragmas.append(match[2])
+
+    def _macro_body(self, match: re.Match[bytes]) -> None:
+        if b"Q_" in match[2] and _QT_MACRO.search(match[2]):
+            self.wraps_qt_macro = True
+        if b'"' in match[2]:
+            self.json_names += map(decode, _JSON_LITERAL.findall(self._text.data, *match.span(2)))
 
     def _test(self, match: re.Match[bytes]) -> str:
         """The expression of a directive, without its comments."""
@@ -200,8 +226,8 @@ def _find_macros(code: bytes, names: tuple[str, ...]) -> list[tuple[int, bytes]]
 
 
 def _moc_only_includes(text: Text) -> tuple[Include, ...]:
-    names = (_INCLUDE_NAME.match(text.data, match.end()) for match in _MOC_INCLUDE.finditer(text.code))
-    return tuple(Include(decode(n[1] or n[2]), bool(n[1]), text.line(n.start()), ALWAYS) for n in names if n)
+    names = (_MOC_INCLUDE_NAME.match(text.data, match.end()) for match in _MOC_INCLUDE.finditer(text.code))
+    return tuple(Include(decode(n[1] or n[2] or n[3]), bool(n[1]), text.line(n.start()), ALWAYS) for n in names if n)
 
 
 def _data_files(text: Text, macros: list[tuple[int, bytes]], dialect: Dialect) -> tuple[str, ...]:

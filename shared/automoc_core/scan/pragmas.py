@@ -1,4 +1,4 @@
-"""Follows the pragmas that would also change whatever is compiled after their file."""
+"""Follows the pragmas that would silently change the code that is compiled after their file."""
 
 from __future__ import annotations
 
@@ -7,9 +7,8 @@ import re
 # Each matches a pragma that saves, restores, clears or sets one kind of state.
 _KINDS = (
     re.compile(rb"pack ?\( ?(?:(?P<push>push)\b|(?P<pop>pop)\b|(?P<clear>\)))?(?P<set>.*\d)?"),
-    re.compile(rb"(?:GCC|clang) diagnostic (?:(?P<push>push)|(?P<pop>pop)|(?P<set>error|warning))"),
     re.compile(rb"GCC (?:(?P<push>push_options)|(?P<pop>pop_options)|(?P<clear>reset_options)|(?P<set>target))"),
-    re.compile(rb"(?:GCC|clang) (?P<set>poison)"),
+    re.compile(rb"GCC (?:visibility (?:(?P<push>(?P<set>push))|(?P<pop>pop)))"),
 )
 
 

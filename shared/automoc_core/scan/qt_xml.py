@@ -1,15 +1,14 @@
-"""Reads what the build must know of .qrc and .ui files."""
+"""Reads the XML files of Qt's tools, within limits, and writes .qrc files."""
 
 from __future__ import annotations
 
-import os
-from collections.abc import Mapping
+import re
+from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 from xml.parsers import expat
 
 from ..base import limits
 from ..base.diagnostics import error
-from .facts import ALWAYS, Include
 
 # xml.sax.saxutils would do, but takes longer to import than all of automoc.
 _ESCAPES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;"})
@@ -23,35 +22,23 @@ class Element(NamedTuple):
     parent_attributes: dict[str, str]
 
 
-def resource_entries(data: bytes, path: str) -> list[Element]:
-    return _elements(data, path, "RCC", ("file",))
+def resource_file(entries: Iterable[tuple[Mapping[str, str], Mapping[str, str], str]]) -> str:
+    """The text of a .qrc. Each entry has the attributes of its <qresource> and its <file>, and the file's path."""
 
+    def spell(attributes: Mapping[str, str]) -> str:
+        return "".join(f' {name}="{value.translate(_ESCAPES)}"' for name, value in attributes.items())
 
-def relocated_resources(data: bytes, path: str, moved: Mapping[str, str]) -> str:
-    """A .qrc that can lie anywhere: its entries keep their names, but point to where the files are."""
-
-    def attributes(values: Mapping[str, str]) -> str:
-        return "".join(f' {name}="{value.translate(_ESCAPES)}"' for name, value in values.items())
-
-    lines = []
-    for entry in resource_entries(data, path):
-        file = moved.get(entry.text) or os.path.join(os.path.dirname(path), entry.text)
-        element = f"<file{attributes({'alias': entry.text, **entry.attributes})}>{file.translate(_ESCAPES)}</file>"
-        lines.append(f"<qresource{attributes(entry.parent_attributes)}>{element}</qresource>\n")
+    lines = (
+        f"<qresource{spell(group)}><file{spell(own)}>{path.translate(_ESCAPES)}</file></qresource>\n"
+        for group, own, path in entries
+    )
     return f"<RCC>\n{''.join(lines)}</RCC>\n"
 
 
-def form_includes(data: bytes, path: str) -> list[Include]:
-    """The headers that uic's output includes: those of custom widgets, and the form's own."""
-    return [
-        Include(element.text, element.attributes.get("location") != "global", element.line, ALWAYS)
-        for element in _elements(data, path, "ui", ("header", "include"))
-        if element.text
-    ]
-
-
-def _elements(data: bytes, path: str, root: str, tags: tuple[str, ...]) -> list[Element]:
-    parser = expat.ParserCreate()
+def read_elements(data: bytes, path: str, root: str, tags: tuple[str, ...]) -> list[Element]:
+    """The elements with these tags. The outermost one must be `root`."""
+    # Qt's tools accept this spelling of UTF-8, which expat does not know.
+    parser = expat.ParserCreate("utf-8" if re.search(rb"(?i)encoding=.utf8", data[:100]) else None)
     found: list[Element] = []
     stack: list[tuple[dict[str, str], int]] = []
     text: list[str] = []

@@ -5,6 +5,8 @@ from __future__ import annotations
 import re
 from bisect import bisect_right
 
+from ..base.files import as_utf8
+
 _SPLICE = re.compile(rb"\\[ \t]*\n")
 _NOISE = re.compile(rb""""[^"\n]*"?|/(?:\*|/[^\n]*)|'[^'\n]*'?""")
 _RAW_OPENER = re.compile(rb'(?:(?<=\bR)|(?<=\b[LuU]R)|(?<=\bu8R))"([^\s()\\]{0,16})\(')
@@ -22,10 +24,7 @@ class Text:
     __slots__ = ("_line", "_position", "_splices", "code", "data", "raw_strings")
 
     def __init__(self, data: bytes) -> None:
-        if data.startswith((b"\xff\xfe", b"\xfe\xff")):
-            data = data.decode("utf-16", "replace").encode()
-        elif data.startswith(b"\xef\xbb\xbf"):
-            data = data[3:]
+        data = as_utf8(data)
         if b"\r" in data:
             data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
         self._splices: list[int] = []
@@ -57,7 +56,7 @@ class Text:
         return b"".join(pieces)
 
     def _blank(self, text: bytes) -> bytes:
-        pieces = []
+        code = bytearray(text)
         search = _NOISE.search
         done = 0
         match = search(text)
@@ -75,12 +74,10 @@ class Text:
             elif start > done and _ends_in_number(text[max(done, start - _LONGEST_NUMBER) : start]):
                 match = search(text, start + 1)
                 continue
-            pieces.append(text[done:start])
-            pieces.append(b" " * (end - start))
+            code[start:end] = b" " * (end - start)
             done = end
             match = search(text, end)
-        pieces.append(text[done:])
-        return b"".join(pieces)
+        return bytes(code)
 
 
 def _after(text: bytes, closer: bytes, start: int) -> int:

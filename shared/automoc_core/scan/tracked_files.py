@@ -1,96 +1,125 @@
-"""The planner's window on files. It notes all that was looked at, so that a later run can tell if a plan holds."""
+"""A target's access to files. It notes all that was looked at, so that a later run can tell if a plan still holds."""
 
 from __future__ import annotations
 
 import os
 import re
 import sys
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 
 from ..base.diagnostics import AutomocError
 from ..base.files import Pending, read_file
+from ..base.names import FOLDER_SUFFIX, HEADER_SUFFIXES
+from ..model.settings import SKIP
 from ..model.target import Target
 from .facts import Facts
-from .file_cache import Observed, Workspace
+from .file_cache import EVERY_NAME, UNREAD, FileCache, Observed
 from .lexer import lex
 
 _NOTHING = Facts()
 _IGNORES_CASE = sys.platform in ("win32", "darwin")
 
 
-class View:
-    """With `blind`, files that the build makes count as empty, so nothing is ever pending."""
+class TrackedFiles:
+    """Generated files in `unread` count as empty. Without `waits` they all do, so nothing is ever pending."""
 
-    def __init__(self, workspace: Workspace, target: Target, blind: bool = False) -> None:
-        self.top = workspace.top
-        self.pending: set[str] = set()
-        self._workspace, self._files = workspace, workspace.files
-        self._target, self._dialect, self._blind = target, target.dialect, blind
-        self._twins: dict[str, Sequence[str]] = {}
+    def __init__(self, cache: FileCache, target: Target, unread: Collection[str] = (), waits: bool = True) -> None:
+        self.top, self.unread = cache.top, unread
+        self._cache, self._files = cache, cache.files
+        self._target, self._dialect, self._waits = target, target.dialect, waits
+        self._pending: set[str] = set()
+        self._both_trees: dict[str, Sequence[str]] = {}
         self._matchers: dict[tuple[str, ...], re.Pattern[str]] = {}
-        self._listings: dict[str, Mapping[str, bool]] = {}
-        self._walked: set[str] = set()
+        self._asked: dict[str, set[str]] = {}
         self._stamps: dict[str, object] = {}
         self._facts: dict[str, Facts] = {}
         self._identities: dict[str, str] = {}
 
     def observed(self) -> Observed:
-        folders = (*self._listings, *sorted(self._walked))
-        return {folder: self._workspace.listing_stamp(folder) for folder in folders}, self._stamps
+        folders = {}
+        for folder, names in self._asked.items():
+            others = sorted(name for name in names if not name.endswith(HEADER_SUFFIXES))  # headers always count
+            asked = EVERY_NAME if EVERY_NAME in names else "\0".join(others)
+            folders[folder] = asked, self._cache.listing_stamp(folder, asked)
+        return folders, self._stamps
 
     def raise_pending(self) -> None:
-        if self.pending:
-            raise Pending(self.pending)
+        if self._pending:
+            raise Pending(self._pending)
 
-    def listing(self, folder: str) -> Mapping[str, bool]:
-        names = self._listings.get(folder)
-        if names is None:
-            names = self._listings[folder] = self._workspace.listing(folder)
-        return names
+    def in_both_trees(self, folder: str) -> Sequence[str]:
+        if folder not in self._both_trees:
+            self._both_trees[folder] = self._target.in_both_trees(folder)
+        return self._both_trees[folder]
 
-    def twins(self, folder: str) -> Sequence[str]:
-        if folder not in self._twins:
-            self._twins[folder] = self._target.twins(folder)
-        return self._twins[folder]
+    def headers_in(self, folder: str) -> Collection[str]:
+        """A quick way to test many names, all of which must end in a header's suffix."""
+        self._asked.setdefault(folder, set())
+        return self._cache.listing(folder)
+
+    def spelling(self, folder: str, name: str) -> str | None:
+        """The entry of `folder` that `name` opens, which on some file systems has another case. Folders end in /."""
+        asked = self._asked.get(folder) or self._asked.setdefault(folder, set())
+        asked.add(name)
+        if name in self._cache.listing(folder):
+            return name
+        other = self._cache.spellings(folder).get(name.lower())
+        if other and (_IGNORES_CASE or os.path.exists(os.path.join(folder, name))):
+            asked.add(other)
+            return other
+        return None
 
     def find(self, name: str, folders: Iterable[str]) -> str | None:
         """The first of `folders` in which the relative path `name` is a file."""
-        plain = "/" not in name and os.sep not in name
-        last = name
-        for folder in folders:
-            if not plain:
-                folder, last = os.path.split(os.path.normpath(os.path.join(folder, name)))  # noqa: PLW2901
-            if last in self.listing(folder) or (_IGNORES_CASE and os.path.isfile(os.path.join(folder, last))):
-                return os.path.join(folder, last)
+        inner, last = os.path.split(name)
+        for start in folders:
+            folder = self._enter(start, inner) if inner else start
+            if found := self.spelling(folder, last):
+                return os.path.join(folder, found)
         return None
+
+    def _enter(self, folder: str, inner: str) -> str:
+        if os.path.isabs(inner):
+            return os.path.normpath(inner)
+        for part in inner.replace(os.sep, "/").split("/"):
+            if part == "..":  # this leaves the folder that a link leads to, not the one that holds the link
+                folder = os.path.dirname(os.path.realpath(folder) if os.path.islink(folder) else folder)
+            elif part not in (".", ""):
+                folder = os.path.join(folder, (self.spelling(folder, part + "/") or part).removesuffix("/"))
+        return folder
 
     def locate(self, path: str) -> str | None:
         """`path` in whichever tree has it."""
         folder, name = os.path.split(path)
-        return self.find(name, self.twins(folder))
+        return self.find(name, self.in_both_trees(folder))
 
     def generated(self, path: str) -> bool:
         folder, name = os.path.split(path)
-        return self.listing(folder).get(name, False)
+        return self.spelling(folder, name) == name and self._cache.listing(folder)[name]
+
+    def readable(self, path: str) -> str:
+        return self._files.readable(path)
 
     def identity(self, path: str) -> str:
         """One name for a file that is reached through links or through copies in the build tree."""
         found = self._identities.get(path)
         if found is None:
-            found = self._identities[path] = self._workspace.real(self._files.readable(path))
+            found = self._identities[path] = self._cache.real(self._files.readable(path))
         return found
 
     def ready(self, path: str) -> bool:
         """Notes that the plan rests on the content of `path`. False if that cannot be read yet."""
-        if path in self._stamps:
-            return True
-        if self._blind and self.generated(path):
+        if path in self.unread:
+            self._stamps[path] = UNREAD
             return False
-        try:
-            self._stamps[path] = self._workspace.stamp(path)
-        except Pending:
-            self.pending.add(path)
-            return False
+        if path not in self._stamps:
+            if not self._waits and self.generated(path):
+                return False
+            try:
+                self._stamps[path] = self._files.stamp(path)
+            except Pending:
+                self._pending.add(path)
+                return False
         return True
 
     def read(self, path: str) -> bytes:
@@ -104,16 +133,19 @@ class View:
 
     def _scan(self, path: str) -> Facts:
         key = self._files.readable(path), self._dialect
-        facts = self._workspace.facts.get(key)
+        facts = self._cache.facts.get(key)
         if facts is None:
             try:
                 data = read_file(key[0])
             except AutomocError:
-                if not self.matches(path, self._target.settings.autogen_skip):
+                if not self.skipped(path):
                     raise
                 return _NOTHING
-            facts = self._workspace.facts[key] = lex(data, self._dialect)
+            facts = self._cache.facts[key] = lex(data, self._dialect)
         return facts
+
+    def skipped(self, path: str) -> bool:
+        return self.matches(path, self._target.settings[SKIP])
 
     def matches(self, path: str, patterns: tuple[str, ...]) -> bool:
         """Whether a setting's file list names `path`, in either tree."""
@@ -124,25 +156,39 @@ class View:
         return self._matchers[patterns].fullmatch(self._target.in_source_tree(path)) is not None
 
     def expand(self, pattern: str) -> list[str]:
-        """The files that a path or glob names."""
-        if found := self.locate(pattern):
+        """The files that a path or glob names. What the build makes beats a file of that name among the sources."""
+        if found := self.generated_for(pattern) or self.locate(pattern):
             return [found]
         fixed = os.path.dirname(re.split(r"[*?\[]", pattern)[0])
         deep = "**" in pattern or os.sep in pattern[len(fixed) + 1 :]
-        paths = (path for twin in self.twins(fixed) for path in self.walk(twin, deep))
-        return sorted(path for path in paths if self.matches(path, (pattern,)))
+        return [path for path in self.walk_both_trees(fixed, deep) if self.matches(path, (pattern,))]
 
-    def walk(self, folder: str, deep: bool = True) -> Iterator[str]:
-        folders, seen = [folder], set()
+    def generated_for(self, path: str) -> str | None:
+        """The generated file that stands for `path`, in either tree."""
+        folder, name = os.path.split(path)
+        return next(filter(self.generated, (os.path.join(each, name) for each in self.in_both_trees(folder))), None)
+
+    def walk_both_trees(self, folder: str, deep: bool = True) -> list[str]:
+        """The files under a folder of the source tree, and those that the build makes for it."""
+        source = self._target.in_source_tree(folder)
+        found = {path: path for path in self._walk(source, deep)}
+        for other in self.in_both_trees(source)[1:]:
+            found.update(
+                (source + path[len(other) :], path) for path in self._walk(other, deep) if self.generated(path)
+            )
+        return [path for _, path in sorted(found.items())]
+
+    def _walk(self, folder: str, deep: bool) -> Iterator[str]:
+        folders, seen = [folder], {os.path.realpath(build) for build, _ in self._target.trees if build != folder}
         while folders:
             folder = folders.pop()
             if (real := os.path.realpath(folder)) not in seen:
                 seen.add(real)
-                self._walked.add(os.path.join(folder, ""))
-                for name in self.listing(folder):
+                self._asked.setdefault(folder, set()).add(EVERY_NAME)
+                for name in self._cache.listing(folder):
                     if not name.endswith("/"):
                         yield os.path.join(folder, name)
-                    elif deep:
+                    elif deep and not name.endswith(FOLDER_SUFFIX + "/"):
                         folders.append(os.path.join(folder, name[:-1]))
 
 

@@ -17,7 +17,7 @@ for _folder in (os.path.join(_HERE, "_vendored"), os.path.join(_HERE, "..", ".."
 
 def generate(env: Any) -> None:
     # Some SCons versions register a site tool's module only after running it, so its parts are imported late.
-    from ._hooks import install  # noqa: PLC0415
+    from ._builders import install  # noqa: PLC0415
 
     install(env)
 

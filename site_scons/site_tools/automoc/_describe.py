@@ -1,9 +1,9 @@
-"""Turns what a SConscript declared into the core's Target. Nothing is expanded before all scripts are read."""
+"""Answers the core's questions about targets: turns each declaration into a Target, and follows SCons's graph."""
 
 from __future__ import annotations
 
 import os
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterator, Mapping
 from typing import Any, NamedTuple
 
 import SCons.Node.FS
@@ -11,34 +11,12 @@ import SCons.Subst
 import SCons.Tool
 import SCons.Util
 
-from automoc_core.base.diagnostics import error
-from automoc_core.base.names import SOURCE_SUFFIXES, include_folder, listed_kind, portable, target_folder
-from automoc_core.model.compiler_flags import Flags, parse_flags, split_command
-from automoc_core.model.settings import Settings, flatten, merge, read_settings
-from automoc_core.model.target import Config, Target, Unit
+from automoc_core import api
 
-from ._files import compiled_path, variant_root
+from ._declarations import DECLARED, Declaration
+from ._files import NodeFiles, SConsignStore, compiled_path, is_made, tree_of, variant_root
 
-MARKER = "_AUTOMOC_FLAGS"  # the construction variable that shows that an environment has the tool
-
-
-class Declaration:
-    """One call of Program, StaticLibrary, SharedLibrary or LoadableModule; or objects that none of them takes."""
-
-    def __init__(self, name: str, kind: str, node: Any, env: Any, script: tuple[str, int]) -> None:
-        self.name, self.kind, self.node, self.env, self.script = name, kind, node, env, script
-        self.cwd = env.fs.getcwd()
-        self.inputs: list[Any] = []  # objects and libraries
-        self.listed: list[Any] = []
-        self.translations: list[Any] = []
-        self._folder = ""
-
-    @property
-    def folder(self) -> str:
-        if not self._folder:
-            build_dir = settings_of(self.env, self.cwd).autogen_build_dir
-            self._folder = target_folder(self.name, self.node.dir.get_abspath(), build_dir, top_of(self.env))
-        return self._folder
+_HOMES: dict[Any, Declaration] = {}  # the target of each generated source's object
 
 
 class Model(NamedTuple):
@@ -47,153 +25,229 @@ class Model(NamedTuple):
     builder: Any
     env: Any
     cwd: Any
+    like: Any  # one of the script's objects under that config, if there is any
 
 
 class Description(NamedTuple):
-    target: Target
+    target: api.Target
     objects: list[Any]  # one for each unit
     models: list[Model]  # one for each config
 
 
-def top_of(env: Any) -> str:
-    top: str = env.fs.Top.get_abspath()
-    return top
+class Host:
+    def __init__(self, fs: Any, store: Any = None) -> None:
+        self.files, self.store, self.homes = NodeFiles(fs), SConsignStore(fs) if store is None else store, _HOMES
+        self._descriptions: dict[Declaration, Description] = {}
+        self._upstream: dict[str, set[str]] = {}
+
+    def description(self, declared: Declaration) -> Description:
+        if declared not in self._descriptions:
+            try:
+                self._descriptions[declared] = _describe(declared)
+            except api.AutomocError as failure:
+                raise failure.at(*declared.place) from None
+        return self._descriptions[declared]
+
+    def describe(self, declared: Declaration) -> api.Target:
+        return self.description(declared).target
+
+    def handles(self) -> list[Declaration]:
+        return list(dict.fromkeys(DECLARED.links.values()))
+
+    def links(self, declared: Declaration) -> Iterator[Declaration]:
+        """An archive links nothing, whatever LIBS says."""
+        if declared.kind in ("program", "shared"):
+            scanner, env, link = SCons.Tool.ProgramScanner, declared.env, declared.node
+            libraries = scanner(link, env, scanner.path(env, declared.cwd, [link], declared.inputs))
+            for library in (*libraries, *(each for each in declared.inputs if each not in DECLARED.objects)):
+                node = library  # which may be an installed copy, or a link to a versioned library
+                while node not in DECLARED.links and node.has_builder() and len(node.sources) == 1:
+                    node = node.sources[0]
+                if node in DECLARED.links:
+                    yield DECLARED.links[node]
+
+    def is_made_from(self, path: str, outputs: Collection[str]) -> bool:
+        """Nothing is scanned for this, since an early scan would miss what is not generated yet."""
+        if path not in self._upstream:
+            queue = [self.files.origin(path)]
+            seen = set(queue)
+            for node in queue:
+                if node.has_builder() and not is_made(node):
+                    declared = DECLARED.links.get(node)
+                    libraries = [each.node for each in self.links(declared)] if declared else []
+                    programs = [] if node in DECLARED.objects else node.get_executor().get_implicit_deps()
+                    new = {*node.all_children(scan=False), *libraries, *programs} - seen
+                    seen |= new
+                    queue += new
+            self._upstream[path] = {node.get_abspath() for node in seen if isinstance(node, SCons.Node.FS.Base)}
+        return not self._upstream[path].isdisjoint(outputs)
 
 
-def is_our_object(node: Any) -> bool:
-    from_object_builder = hasattr(node.attributes, "shared") and node.sources
-    return bool(from_object_builder and node.sources[0].name.endswith(SOURCE_SUFFIXES) and MARKER in node.env)
-
-
-def describe(declared: Declaration) -> Description:
+def _describe(declared: Declaration) -> Description:
     settings = own = settings_of(declared.env, declared.cwd)
-    objects = [node for node in declared.inputs if getattr(node.attributes, "automoc_object", False)]
+    is_loose = declared.kind == "objects"  # objects that a link has taken since they were declared are that target's
+    objects = [
+        n for n in declared.inputs if n in DECLARED.objects and (not is_loose or DECLARED.objects[n] is declared)
+    ]
     groups: dict[tuple[int, int, int], list[Any]] = {}
     for node in objects:
         groups.setdefault((id(node.env), id(node.builder), id(node.cwd)), []).append(node)
-    configs: dict[Config, int] = {}
-    models: list[Model] = []
+    models: dict[api.Config, Model] = {}
+    beside = (variant_root(declared.node.dir) or declared.node.dir).get_abspath()
+
+    def index(flags: api.Flags, local: api.Settings, model: Model) -> int:
+        config = api.Config(flags, local, local[api.BUILD_DIR] or beside)
+        models.setdefault(config, model)
+        return list(models).index(config)
+
     config_of = {}
-    root = variant_root(declared.node.dir)
-    beside = (root or declared.node.dir).get_abspath()
-
-    def index(flags: Flags, local: Settings, model: Model) -> int:
-        config = Config(flags, local, local.autogen_build_dir or beside)
-        if config not in configs:
-            configs[config] = len(models)
-            models.append(model)
-        return configs[config]
-
     for nodes in groups.values():
-        model = Model(nodes[0].builder, nodes[0].env, nodes[0].cwd)
-        local = own if model.env is declared.env else merge(own, settings_of(model.env, model.cwd))
-        settings = merge(settings, local._replace(automoc=own.automoc, autouic=own.autouic))
+        model = Model(nodes[0].builder, nodes[0].env, nodes[0].cwd, nodes[0])
+        local = own if model.env is declared.env else own.merge(settings_of(model.env, model.cwd))
+        settings = settings.merge(local, switches=False)
         first, last = (_object_flags(node) for node in (nodes[0], nodes[-1]))
         common = index(first, local, model)
         for node in nodes:  # flags differ within a group only where they use $SOURCE or $TARGET
             config_of[node] = common if first == last else index(_object_flags(node), local, model)
-    if not configs:
-        shared = declared.kind == "shared"
-        model = Model(
-            declared.env["BUILDERS"]["SharedObject" if shared else "StaticObject"], declared.env, declared.cwd
+    if not models:
+        builder = declared.env["BUILDERS"]["SharedObject" if declared.kind == "shared" else "StaticObject"]
+        index(
+            env_flags(declared.env, declared.node, declared.kind == "shared"),
+            own,
+            Model(builder, declared.env, declared.cwd, None),
         )
-        index(_flags(declared.env, declared.node, declared.node, shared, ""), own, model)
-    units = (Unit(compiled_path(node.sources[0]), config_of[node], home_of(node).folder) for node in objects)
-    listed: dict[str | None, list[str]] = {"header": [], "form": [], "resource": []}
-    for node in declared.listed:
-        listed[listed_kind(node.name)].append(compiled_path(node))
-    roots = filter(None, map(variant_root, dict.fromkeys([declared.node.dir, *(node.dir for node in objects)])))
-    trees = {(each.get_abspath(), each.srcnode().get_abspath()) for each in roots}
-    target = Target(
-        declared.name,
-        portable(declared.node.get_abspath(), top_of(declared.env)),
-        declared.kind,
-        declared.folder,
-        settings,
-        tuple(configs),
-        tuple(units),
-        headers=tuple(listed["header"]),
-        forms=tuple(listed["form"]),
-        resources=tuple(listed["resource"]),
-        translations=tuple(node.get_abspath() for node in declared.translations),
-        trees=tuple(sorted(trees, reverse=True)),
+    folders = {each: _folder(each) for each in {declared, *map(DECLARED.objects.get, objects)} if each}
+    units = (
+        api.Unit(compiled_path(node.sources[0]), config_of[node], folders[DECLARED.objects[node]], node.get_abspath())
+        for node in objects
     )
-    return Description(target, objects, models)
+    roots = set(filter(None, map(variant_root, {declared.node.dir, *(node.dir for node in objects)})))
+    explicit = (each for each in DECLARED.explicit if variant_root(each.output.dir) in (*roots, None))
+    target = api.Target(
+        declared.name,
+        api.portable(declared.node.get_abspath(), top_of(declared.env)),
+        declared.kind,
+        folders[declared],
+        settings,
+        tuple(models),
+        tuple(units),
+        listed=tuple(map(compiled_path, declared.listed)),
+        named=tuple(api.NamedOutput(name, compiled_path(it), out.get_abspath()) for name, it, out in declared.named),
+        left_alone=() if declared.kind == "outputs" else tuple(compiled_path(each.source) for each in explicit),
+        trees=tuple(sorted(map(tree_of, roots), reverse=True)),
+        script_folder=declared.cwd.srcnode().get_abspath(),
+        place=declared.place,
+        environs=tuple(environ_of(model.env) for model in models.values()),
+    )
+    return Description(target, objects, list(models.values()))
 
 
-def home_of(node: Any) -> Declaration:
-    """The target whose folder holds an object's generated files."""
-    home: Declaration = (getattr(node.attributes, "automoc_targets", None) or [node.attributes.automoc_loose])[0]
-    return home
+def _folder(declared: Declaration) -> str:
+    build_dir = settings_of(declared.env, declared.cwd)[api.BUILD_DIR]
+    return api.target_folder(declared.name, declared.node.dir.get_abspath(), build_dir, top_of(declared.env))
 
 
-def is_shared(node: Any) -> bool:
-    """Whether several targets link this object."""
-    return len(getattr(node.attributes, "automoc_targets", ())) > 1
+def compile_flags(target: Any, source: Any, env: Any, for_signature: bool) -> Any:  # noqa: ARG001 - passed by name
+    """The flags that every C++ compile of a target gets, in compile_commands.json too: above all our include folder."""
+    if for_signature or not target:
+        return ""
+    node = target[0].get() if isinstance(target[0], SCons.Util.Proxy) else target[0]
+    declared = DECLARED.objects.get(node) or _HOMES.get(node)
+    if declared is None:
+        return ""
+    try:
+        folder = api.include_folder(_folder(declared)).removeprefix(top_of(env) + os.sep)
+    except api.AutomocError:  # planning reports it
+        return ""
+    return [SCons.Subst.Literal(f"-I{folder}")]
 
 
-def linked_nodes(declared: Declaration) -> Iterator[Any]:
-    """An archive links nothing, whatever LIBS says."""
-    if declared.kind in ("program", "shared"):
-        scanner, env, node = SCons.Tool.ProgramScanner, declared.env, declared.node
-        yield from scanner(node, env, scanner.path(env, declared.cwd, [node], declared.inputs))
-        yield from (each for each in declared.inputs if not getattr(each.attributes, "automoc_object", False))
+def top_of(env: Any) -> str:
+    return str(env.fs.Top.get_abspath())
 
 
-def settings_of(env: Any, cwd: Any) -> Settings:
-    def lookup(name: str) -> Any:
-        value = env.get(name)
-        return value if name == "AUTOMOC_DEPEND_FILTERS" else _substituted(env, value)
+def settings_of(env: Any, cwd: Any) -> api.Settings:
+    def lookup(setting: api.Setting[Any]) -> Any:
+        value = env.get(setting.name)
+        return value if setting.literal or value is None else _substituted(env, value)
 
     def resolve(item: Any) -> str:
-        if isinstance(item, SCons.Node.Node):  # see other_depends
-            path: str = item.get_abspath() if isinstance(item, SCons.Node.FS.Base) else ""
-            return path
+        if isinstance(item, SCons.Node.Node):  # see host_depends
+            return item.get_abspath() if isinstance(item, SCons.Node.FS.Base) else ""
         name = os.fspath(item) if isinstance(item, os.PathLike) else str(item)
-        base, name = (top_of(env), name[1:].lstrip("/")) if name.startswith("#") else (cwd.get_abspath(), name)
+        base, name = (top_of(env), name[1:].lstrip("/\\")) if name.startswith("#") else (cwd.get_abspath(), name)
         return os.path.normpath(os.path.join(base, name))
 
-    return read_settings(lookup, resolve)
+    return api.read_settings(lookup, resolve)
 
 
-def other_depends(env: Any) -> list[Any]:
-    """The Value and Alias nodes in AUTOMOC_DEPENDS. The core knows only files."""
-    items = flatten(env.get("AUTOMOC_DEPENDS") or [])
+def host_depends(env: Any, job: api.Job) -> list[Any]:
+    """The Value and Alias nodes among the further dependencies of a generator. The core knows only files."""
+    setting = api.GENERATORS[job.generator].depends
+    items = api.flatten(env.get(setting.name) or []) if setting else ()
     return [each for each in items if isinstance(each, SCons.Node.Node) and not isinstance(each, SCons.Node.FS.Base)]
 
 
 def environ_of(env: Any) -> Mapping[str, str]:
-    return {name: os.pathsep.join(map(str, flatten(value))) for name, value in env["ENV"].items()}
+    return {name: os.pathsep.join(map(str, api.flatten(value))) for name, value in env["ENV"].items()}
 
 
 def _substituted(env: Any, value: Any) -> Any:
     if isinstance(value, str):
         return env.subst(value, raw=1) if "$" in value else value
+    if isinstance(value, dict):
+        return {key: _substituted(env, item) for key, item in value.items()}
     return [_substituted(env, item) for item in value] if SCons.Util.is_Sequence(value) else value
 
 
-def _object_flags(node: Any) -> Flags:
-    shared = getattr(node.attributes, "shared", False)
-    return _flags(node.get_build_env(), node, node.sources[0], shared, include_folder(home_of(node).folder))
+class PlainCommand:
+    """Stands in for TEMPFILE, and leaves the command as it is."""
+
+    def __init__(self, command: Any, _description: Any = None) -> None:
+        self._command = command
+
+    def __call__(self, target: Any, source: Any, env: Any, for_signature: bool) -> Any:  # noqa: ARG002
+        return self._command
 
 
-def _flags(env: Any, target: Any, source: Any, shared: bool, ours: str) -> Flags:
-    template = "$SHCXX $SHCXXFLAGS $SHCCFLAGS $_CCCOMCOM" if shared else "$CXX $CXXFLAGS $CCFLAGS $_CCCOMCOM"
-    words = env.subst_list(template, SCons.Subst.SUBST_CMD, [target], [source])[0]
-    line = " ".join(SCons.Subst.escape_list(words, env.get("ESCAPE", lambda text: text)))
-    environ = environ_of(env)
-    return parse_flags(_shell_words(line, env, environ), top_of(env), environ, ours)
+def command_words(node: Any, env: Any) -> list[str]:
+    """An object's compile command, quoted for the shell. Empty if a script has made it more than a string."""
+    template = env.get("SHCXXCOM" if node.attributes.shared else "CXXCOM")
+    if not isinstance(template, str) or "\n" in template:
+        return []
+    return _quoted_words(env.Override({"TEMPFILE": PlainCommand}), template.lstrip("@-"), node, node.sources[0])
 
 
-def _shell_words(line: str, env: Any, environ: Mapping[str, str]) -> Sequence[str]:
-    """SCons hands this line to a shell. Where the shell would expand something in it, only the shell knows what."""
-    if os.name != "nt" and ("`" in line or "$" in line):
-        from automoc_core.base.process import run  # noqa: PLC0415
-
-        result = run([env.get("SHELL", "sh"), "-c", f"printf '%s\\0' {line}"], environ, top_of(env))
-        if not result.status:
-            return os.fsdecode(result.out).split("\0")[:-1]
+def unquote(word: str) -> str:
+    """A word as the shell would pass it on, as far as that can be told from the word alone."""
     try:
-        return split_command(line)
+        return "".join(api.split_command(word)) if not set(word).isdisjoint("\"'\\") else word
     except ValueError:
-        raise error(f"the compiler's flags have an unclosed quote: {line}\nClose it, or escape it.") from None
+        return word
+
+
+def env_flags(env: Any, node: Any = None, shared: bool = False, ours: str = "") -> api.Flags:
+    """The flags that an environment has for C++ in general."""
+    template = "$SHCXX $SHCXXFLAGS $SHCCFLAGS $_CCCOMCOM" if shared else "$CXX $CXXFLAGS $CCFLAGS $_CCCOMCOM"
+    source = node.sources[0] if node is not None and node.sources else node
+    return _parsed(env, _quoted_words(env, template if env.get("CXX") else "c++ $_CPPINCFLAGS", node, source), ours)
+
+
+def _object_flags(node: Any) -> api.Flags:
+    env, shared = node.get_build_env(), node.attributes.shared
+    ours, words = api.include_folder(_folder(DECLARED.objects[node])), command_words(node, env)
+    compiler = [*map(unquote, _quoted_words(env, "$SHCXX" if shared else "$CXX", node, node.sources[0]))]
+    source, object_ = compiled_path(node.sources[0]), node.get_abspath()
+    kept = api.compile_arguments([*map(unquote, words)], compiler, source, object_, top_of(env))
+    return _parsed(env, [words[index] for index in kept], ours) if kept else env_flags(env, node, shared, ours)
+
+
+def _quoted_words(env: Any, template: str, target: Any, source: Any) -> list[str]:
+    nodes = ([target], [source]) if target is not None else (None, None)
+    words = env.subst_list(template, SCons.Subst.SUBST_CMD, *nodes)[0]
+    return [*map(str, SCons.Subst.escape_list(words, env.get("ESCAPE", str)))]
+
+
+def _parsed(env: Any, words: list[str], ours: str) -> api.Flags:
+    environ, top = environ_of(env), top_of(env)
+    return api.parse_flags(api.shell_words(" ".join(words), env.get("SHELL", "sh"), environ, top), top, environ, ours)

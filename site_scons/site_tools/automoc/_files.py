@@ -9,8 +9,9 @@ from typing import Any
 import SCons.Node
 import SCons.Node.FS
 import SCons.SConsign
+from SCons.Script.Main import GetOption
 
-from automoc_core.base.files import Pending, list_folder
+from automoc_core import api
 
 _MADE = (SCons.Node.up_to_date, SCons.Node.executed)
 
@@ -36,10 +37,14 @@ def variant_root(folder: Any) -> Any:
     return folder
 
 
+def tree_of(folder: Any) -> tuple[str, str]:
+    return folder.get_abspath(), folder.srcnode().get_abspath()
+
+
 class NodeFiles:
     def __init__(self, fs: Any) -> None:
         self._fs = fs
-        self.unread: set[Any] = set()  # generated nodes that cannot be waited for, and so count as empty
+        self._waits = not GetOption("question")  # scons -q builds nothing, and takes a wait for work to do
         self._folders: dict[str, Any] = {}
         self._nodes: dict[str, Any] = {}
 
@@ -49,7 +54,7 @@ class NodeFiles:
         if root is not None and node.duplicate:  # SCons copies what is in the sources, and deletes the rest
             names = dict(self.listing(os.path.normpath(os.path.join(node.srcnode().get_abspath(), rest))))
         else:
-            names = list_folder(folder)
+            names = api.list_folder(folder)
         for name, entry in () if rest else node.entries.items():
             if isinstance(entry, SCons.Node.FS.Dir):
                 if name not in (".", "..") and any(map(_is_generated, entry.entries.values())):
@@ -60,19 +65,15 @@ class NodeFiles:
 
     def stamp(self, path: str) -> object:
         node = self.origin(path)
-        if node in self.unread:
-            return "unread"
-        if node.has_builder() and not is_made(node):
-            raise Pending([path])
+        if node.has_builder() and not is_made(node) and self._waits:
+            raise api.Pending([path])
         try:
             return node.get_csig()
         except OSError:  # reading it gives the better message
             return None
 
     def readable(self, path: str) -> str:
-        node = self.origin(path)
-        found: str = os.devnull if node in self.unread else node.get_abspath()
-        return found
+        return str(self.origin(path).get_abspath())
 
     def forget(self) -> None:
         """SCons itself clears only the nodes that something depends on."""
@@ -91,7 +92,7 @@ class NodeFiles:
         if node is None:
             parent, _, name = path.rpartition(os.sep)
             folder = self.folder(parent or os.sep)
-            node = folder.entries.get(name)
+            node = folder.entries.get(_entry_key(name))
             if not isinstance(node, SCons.Node.FS.File):
                 node = folder.File(os.path.join(".", name) if name.startswith("#") else name)
             self._nodes[path] = node
@@ -115,8 +116,13 @@ class NodeFiles:
         if not name:
             return self._fs.Dir(folder), ""
         node, rest = self._nearest(parent)
-        child = None if rest else node.entries.get(os.path.normcase(name))
+        child = None if rest else node.entries.get(_entry_key(name))
         return (child, "") if isinstance(child, SCons.Node.FS.Dir) else (node, os.path.join(rest, name))
+
+
+def _entry_key(name: str) -> str:
+    """Where names ignore case, SCons keys a folder's entries in upper case."""
+    return str(SCons.Node.FS._my_normcase(name))
 
 
 def _is_generated(entry: Any) -> bool:

@@ -14,7 +14,7 @@ from ...base.diagnostics import error
 from ...base.process import run
 from . import properties as cmake_properties
 
-PACKAGE = Path(__file__).resolve().parent.parent / "cmake"
+PACKAGE = Path(__file__).resolve().parents[2] / "cmake"
 KINDS = {
     "EXECUTABLE": "program",
     "STATIC_LIBRARY": "static",

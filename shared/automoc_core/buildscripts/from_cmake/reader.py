@@ -10,10 +10,10 @@ from collections.abc import Iterator
 from ...automoc4.request import Request
 from ...automoc4.selection import HEADER_SUFFIXES, Selection
 from ...base.diagnostics import error
-from ...base.names import SOURCE_SUFFIXES, listed_kind, moc_base, portable
+from ...base.names import SOURCE_SUFFIXES, moc_base, portable
 from ...model.compiler_flags import Flags
 from ...qt.headers import Qt, qt_on_path
-from ..project import Product, Project, modules_included, plain_view
+from ..project import Product, Project, listed_for, modules_included, plain_files
 from .configure import KINDS, Answers, Json
 from .links import LIBRARY, Links, add_once
 from .properties import Properties
@@ -29,7 +29,7 @@ class Reader:
         self._targets = [target for target in answers.targets if target["type"] in KINDS]
         self._links = Links(self._targets, self._rules, build)
         self._properties = answers.properties
-        self._view = plain_view(top)
+        self._files = plain_files(top)
         self._qt: Qt | None = None
 
     def project(self) -> Project:
@@ -135,7 +135,7 @@ class Reader:
             word for each in group.get("compileCommandFragments", []) for word in shlex.split(each["fragment"])
         )
         setattr(product, "cxxflags" if group["language"] == "CXX" else "cflags", flags if qt else [*flags, "-fPIC"])
-        product.modules = sorted({*modules_included(self._view, sources, includes, qt), *private}) if qt else []
+        product.modules = sorted({*modules_included(self._files, sources, includes, qt), *private}) if qt else []
         return product
 
     def _add_generated(self, product: Product, target: Json, paths: list[str]) -> None:
@@ -155,15 +155,15 @@ class Reader:
             elif path in self._links.artifacts:
                 add_once(product.uses, self._links.artifacts[path])
             elif not self._is_generated(source, path):
-                kind = listed_kind(path)
-                if kind in ("form", "resource") or (has_cmake_automoc and kind and self._view.facts(path).classes):
+                kind = listed_for(path)
+                if kind in ("uic", "rcc") or (has_cmake_automoc and kind and self._files.facts(path).classes):
                     listed.append(path)
             elif "compileGroupIndex" in source and "_autogen" not in path:
                 self._rules.leave_in(target["name"], f"its generated source {portable(path, self._build)}")
-        product.sources += [self._relative(path) for path in dict.fromkeys(listed) if listed_kind(path)]
+        product.sources += [self._relative(path) for path in dict.fromkeys(listed) if listed_for(path)]
         forms = [path for path in listed if path.endswith(".ui")]
         if forms and self._qt:
-            product.modules = sorted({*product.modules, *modules_included(self._view, forms, (), self._qt)})
+            product.modules = sorted({*product.modules, *modules_included(self._files, forms, (), self._qt)})
         # automoc4 ignored SKIP_AUTOMOC on a header beside a source, and a skipped file may get moc by a rule.
         by_rule = {each.input for each in self._rules.replaced.values()}
         skipped = sorted(self._rules.skipped - moced - by_rule)
@@ -173,7 +173,7 @@ class Reader:
 
     def _add_options(self, product: Product, target: Json, replaced: Replaced) -> None:
         """A target has one set of options for each tool: those of its first file."""
-        if name := {"form": "AUTOUIC_OPTIONS", "resource": "AUTORCC_OPTIONS"}.get(listed_kind(replaced.input) or ""):
+        if name := {"uic": "AUTOUIC_OPTIONS", "rcc": "AUTORCC_OPTIONS"}.get(listed_for(replaced.input) or ""):
             options = self._rules.texts(replaced.options)
             if product.settings.setdefault(name, options) != options:
                 own = self._rules.short(replaced.options) or "none"
@@ -183,7 +183,7 @@ class Reader:
 
     def _is_skipped_in(self, path: str, sources: list[str]) -> bool:
         if path.endswith(SOURCE_SUFFIXES):
-            return path in sources and not any(moc_base(each.name) for each in self._view.facts(path).includes)
+            return path in sources and not any(moc_base(each.name) for each in self._files.facts(path).includes)
         return os.path.dirname(path) in map(os.path.dirname, sources)
 
     def _is_generated(self, source: Json, path: str) -> bool:

@@ -1,0 +1,211 @@
+"""All that the SCons tool and the Waf tool use of the core. What an idle build does not need is imported late."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import TYPE_CHECKING, Any
+
+from .base.diagnostics import AutomocError, error, render
+from .base.files import MemoryStore, Pending, file_stamp, list_folder, unreadable
+from .base.gc_pause import gc_paused
+from .base.names import (
+    FOLDER_SUFFIX,
+    HEADER_SUFFIXES,
+    PLAIN_SOURCE_SUFFIXES,
+    SHARED_FOLDER,
+    SOURCE_SUFFIXES,
+    digest,
+    flatten,
+    include_folder,
+    is_under,
+    portable,
+    relative,
+    target_folder,
+)
+from .engine.output_names import OutputNames
+from .engine.runner import Runner
+from .engine.session import Session
+from .engine.shared_objects import SharedObjects
+from .generators.registry import GENERATORS, GOALS, LISTED_SUFFIXES, SETTING_NAMES, SETTINGS, generator_for
+from .model.compiler_flags import Flags, compile_arguments, parse_flags, split_command
+from .model.plan import Compile, Extra, Job
+from .model.setting_typos import TypoCheck
+from .model.settings import BUILD_DIR, Resolve, Setting, Settings, read_values
+from .model.target import Config, NamedOutput, Target, Unit
+from .qt.build_flags import build_flags, is_qt_library, library_suffix, standard_flags
+from .qt.headers import Qt, dotted, qt_on_path
+
+if TYPE_CHECKING:
+    from .engine.compile_command import Outcome, Shell
+    from .qt.installations import Installation
+    from .qt.module_flags import ModuleFlags
+
+__all__ = [
+    "BUILD_DIR",
+    "FOLDER_SUFFIX",
+    "GENERATORS",
+    "GOALS",
+    "HEADER_SUFFIXES",
+    "LISTED_SUFFIXES",
+    "PLAIN_SOURCE_SUFFIXES",
+    "SETTING_NAMES",
+    "SHARED_FOLDER",
+    "SOURCE_SUFFIXES",
+    "AutomocError",
+    "Compile",
+    "Config",
+    "Extra",
+    "Flags",
+    "Job",
+    "MemoryStore",
+    "NamedOutput",
+    "OutputNames",
+    "Pending",
+    "Runner",
+    "Session",
+    "Setting",
+    "Settings",
+    "SharedObjects",
+    "Target",
+    "TypoCheck",
+    "Unit",
+    "build_flags",
+    "compile_arguments",
+    "digest",
+    "dotted",
+    "error",
+    "file_stamp",
+    "flatten",
+    "gc_paused",
+    "generator_for",
+    "include_folder",
+    "is_qt_library",
+    "is_under",
+    "library_suffix",
+    "list_folder",
+    "parse_flags",
+    "portable",
+    "relative",
+    "render",
+    "split_command",
+    "standard_flags",
+    "target_folder",
+    "unreadable",
+]  # fmt: skip
+
+
+def read_settings(lookup: Callable[[Setting[Any]], Any], resolve: Resolve) -> Settings:
+    return read_values(SETTINGS, lookup, resolve)
+
+
+def find_qt(version: object, setting: str, environ: Mapping[str, str]) -> Installation:
+    """`setting` is the name under which the user gave `version`."""
+    from .qt.installations import choose_at_least, read_version  # noqa: PLC0415
+
+    return choose_at_least(read_version(version, setting), environ)
+
+
+def version_wanted(version: object, earlier: object) -> object:
+    """A search leaves only the major version in QT_VERSION, but the least version of an earlier one still holds."""
+    return earlier if str(earlier).startswith(f"{version}.") else version
+
+
+def qt_tool(name: str, flags: Flags, find: Callable[[], Installation], environ: Mapping[str, str]) -> str:
+    """A tool of the Qt on the include path, or else of the one that `find` gives."""
+    from .qt.executables import locate_tool  # noqa: PLC0415
+
+    qt = qt_on_path(flags)
+    if qt is None:
+        installation = find()
+        qt = Qt(installation.version, installation.headers)
+    return locate_tool(name, qt, environ)
+
+
+def goal_jobs(goal: str, runners: Sequence[Runner]) -> list[tuple[Runner, Job]]:
+    by_key = {each.target.key: each for each in runners}
+    jobs = GOALS[goal].goal_jobs([(each.target, each.notes) for each in runners])
+    return [(by_key[target.key], job) for target, job in jobs]
+
+
+def module_flags(qt: Installation, modules: Any, compiler: Flags, environ: Mapping[str, str]) -> ModuleFlags:
+    from .qt import module_flags  # noqa: PLC0415
+
+    return module_flags.module_flags(qt, module_names(modules), compiler, environ)
+
+
+def module_names(value: Any) -> list[str]:
+    from .qt.module_names import module_names  # noqa: PLC0415
+
+    return module_names(value)
+
+
+def run_compile(
+    runner: Runner, what: tuple[int, Compile | None] | Extra, words: list[str], shell: Shell
+) -> tuple[int, str]:
+    """Runs the host's command for a unit or an extra. Returns the exit status, and the messages to show."""
+    from .engine.compile_command import UnitCompile, compile_extra  # noqa: PLC0415
+
+    outcome: Outcome
+    try:
+        if isinstance(what, Extra):
+            outcome = compile_extra(runner, what, words, shell)
+        else:
+            outcome = UnitCompile(runner, *what, words, shell).run()
+    except AutomocError as failure:
+        return 1, failure.render(runner.top) + "\n"
+    return outcome[0], outcome[1] or ""
+
+
+def link_hints(runners: Sequence[Runner], linker_output: str) -> str:
+    """What to add to a failed link's messages. `runners` are those of the target and of all that it links."""
+    from .report import explain, link_hints  # noqa: PLC0415
+
+    if not runners:
+        return ""
+    verdicts = [each for runner in runners for each in explain.all_verdicts(runner.notes, runner.target.dialect)]
+    hints = link_hints.link_hints(verdicts, linker_output, runners[0].top)
+    return "".join(each.render(runners[0].top) + "\n" for each in hints)
+
+
+def explain(runner: Runner, name: str) -> str:
+    from .report import explain  # noqa: PLC0415
+
+    verdicts = explain.all_verdicts(runner.notes, runner.target.dialect)
+    return explain.text(f"automoc: target {name}", runner.plan, verdicts, runner.top)
+
+
+def command_line(command: Sequence[str], cwd: str, start: str) -> str:
+    """A tool's command as a user would type it in the folder `start`."""
+    from .base import process  # noqa: PLC0415
+
+    return process.command_line(command, "" if cwd == start else relative(cwd, start))
+
+
+def shell_words(line: str, shell: str, environ: Mapping[str, str], cwd: str) -> list[str]:
+    """The arguments that a shell makes of `line`. Where it would expand something, only the shell knows what."""
+    if os.name != "nt" and ("`" in line or "$" in line):
+        from .base.process import run  # noqa: PLC0415
+
+        result = run([shell, "-c", f"printf '%s\\0' {line}"], environ, cwd)
+        if not result.status:
+            return os.fsdecode(result.out).split("\0")[:-1]
+    try:
+        return split_command(line)
+    except ValueError:
+        raise error(f"the compiler's flags have an unclosed quote: {line}\nClose it, or escape it.") from None
+
+
+def is_our_output(path: str) -> bool:
+    """Whether a file in a source list is generated by us, as a recursive glob finds from the second build on."""
+    if FOLDER_SUFFIX + os.sep not in path:
+        return False
+    from .base.outputs import is_marked  # noqa: PLC0415
+
+    return is_marked(path)
+
+
+def written_files(folder: str) -> Iterable[str]:
+    from .base import outputs  # noqa: PLC0415
+
+    return outputs.written_files(folder)

@@ -1,0 +1,19 @@
+"""Files whose text is in the plan, such as the aggregate of moc outputs."""
+
+from __future__ import annotations
+
+import os
+from typing import TYPE_CHECKING
+
+from ..model.plan import Job
+from .interface import Generator
+
+if TYPE_CHECKING:
+    from .job_run import JobRun
+
+
+class Text(Generator):
+    name = "text"
+
+    def make(self, job: Job, run: JobRun) -> None:
+        run.write(job.outputs[0], os.fsencode(job.params[0]))

@@ -1,0 +1,17 @@
+"""The names of Qt's modules, as users write them."""
+
+from __future__ import annotations
+
+import re
+from typing import Any
+
+from ..base.diagnostics import error
+from ..base.names import flatten
+
+
+def module_names(value: Any) -> list[str]:
+    """'Widgets', 'QtWidgets' and 'Qt5Widgets' are the same module."""
+    items = list(flatten(value))
+    if not all(isinstance(item, str) for item in items):
+        raise error(f"Qt modules must be names, such as ['Core', 'Widgets'], not {value!r}")
+    return [re.sub(r"^Qt[456]?(?:::)?(?=[A-Z3])", "", name) for item in items for name in item.split()]
