@@ -5,7 +5,7 @@ import re
 import pytest
 
 import machine
-from automoc_core.model.settings import NAMES
+from automoc_core.api import SETTING_NAMES
 
 PAGES = [machine.ROOT / "README.md", *sorted((machine.ROOT / "docs").glob("*.md"))]
 SNIPPETS = {
@@ -46,7 +46,7 @@ def test_the_sample_of_explain():
 
 def test_every_setting_is_in_the_manual():
     rows = re.findall(r"(?m)^\| (`[^|]*)\|", (machine.ROOT / "docs/settings.md").read_text())
-    assert sorted(re.findall(r"`(\w+)`", " ".join(rows))) == sorted(NAMES)
+    assert sorted(re.findall(r"`(\w+)`", " ".join(rows))) == sorted(SETTING_NAMES)
 
 
 def test_links_lead_somewhere():

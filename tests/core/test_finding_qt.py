@@ -5,13 +5,16 @@ import pytest
 import machine
 from automoc_core.base.diagnostics import AutomocError
 from automoc_core.base.files import MemoryStore
+from automoc_core.generators.registry import GENERATORS
 from automoc_core.model.compiler_flags import Flags
+from automoc_core.qt.build_flags import build_flags, standard_flags
 from automoc_core.qt.executables import Tools
 from automoc_core.qt.headers import Qt, qt_on_path
 from automoc_core.qt.installations import choose
-from automoc_core.qt.module_flags import module_flags, standard_flags
+from automoc_core.qt.module_flags import module_flags
 
 GCC = Flags(("g++",))
+MOC = GENERATORS["moc"].program
 
 
 @pytest.fixture
@@ -36,7 +39,7 @@ def installer_qt(tmp_path):
 def test_each_installed_qt_gets_its_own_tools(major):
     qt = qt_on_path(Flags(includes=(choose(major, os.environ).headers + "/QtCore",)))
     for name in ("moc", "uic", "rcc", "lrelease"):
-        assert Tools(MemoryStore()).find(name, qt, "", os.environ).version == qt.version
+        assert Tools(MemoryStore()).find(GENERATORS[name].program, qt, "", os.environ).version == qt.version
     assert qt.version[0] == major
 
 
@@ -70,9 +73,9 @@ def test_frameworks_and_msvc(tmp_path):
     qt = choose(None, {"QTDIR": str(tmp_path)})
     flags = module_flags(qt, ["Core"], GCC, {})
     assert (flags.frameworks, flags.framework_folders, flags.libraries) == (["QtCore"], [f"{tmp_path}/lib"], [])
-    assert "/Zc:__cplusplus" in module_flags(qt, ["Core"], Flags(("cl",), "msvc"), {}).compile
-    assert standard_flags(qt, "msvc", []) == ["/std:c++17"]
-    assert standard_flags(qt, "gnu", ["-std=c++20"]) == []
+    assert "/Zc:__cplusplus" in build_flags("6.5.0", Flags(("cl",), "msvc"))
+    assert standard_flags(6, Flags(("cl",), "msvc")) == ["/std:c++17"]
+    assert standard_flags(6, GCC._replace(rest=("-std=c++20",))) == []
 
 
 @pytest.mark.parametrize(
@@ -93,7 +96,7 @@ def test_no_qt(environ, message):
 
 def test_a_tool_is_asked_for_its_version_only_once(installer_qt):
     store, qt = MemoryStore(), Qt((6, 99, 1), str(installer_qt / "include"))
-    assert Tools(store).find("moc", qt, "", {}) == Tools(store).find("moc", qt, "", {})
+    assert Tools(store).find(MOC, qt, "", {}) == Tools(store).find(MOC, qt, "", {})
     assert (installer_qt / "calls").read_text() == "run\n"
 
 
@@ -101,4 +104,4 @@ def test_no_moc_that_fits_lists_those_that_do_not(installer_qt):
     with pytest.raises(
         AutomocError, match=r"(?s)found no moc for Qt 6\.98\.0.*libexec/moc \(Qt 6\.99\.1\).*AUTOMOC_EXECUTABLE"
     ):
-        Tools(MemoryStore()).find("moc", Qt((6, 98, 0), str(installer_qt / "include")), "", {})
+        Tools(MemoryStore()).find(MOC, Qt((6, 98, 0), str(installer_qt / "include")), "", {})

@@ -1,9 +1,8 @@
 import pytest
 
-from automoc_core.base.diagnostics import AutomocError
+from automoc_core.api import SETTING_NAMES as NAMES
+from automoc_core.api import AutomocError, Settings, TypoCheck, read_settings
 from automoc_core.model.compiler_flags import parse_flags
-from automoc_core.model.setting_typos import Spelling
-from automoc_core.model.settings import NAMES, Settings, merge, read_settings
 
 
 def flags(line, cwd="/top", **environ):
@@ -11,7 +10,7 @@ def flags(line, cwd="/top", **environ):
 
 
 def settings(**values):
-    return read_settings(values.get, lambda item: f"/top/{item}")
+    return read_settings(lambda setting: values.get(setting.name), lambda item: f"/top/{item}")
 
 
 def test_include_folders_come_in_the_compilers_order():
@@ -60,10 +59,12 @@ def test_a_list_setting_takes_one_string():
         AUTOMOC_MACRO_NAMES="A B", AUTOMOC_MOC_OPTIONS="-DA '-DB=x y'", AUTOMOC_SKIP="a.h b.h", AUTOUIC="off"
     )
     assert read == Settings(
-        autouic=False,
-        automoc_macro_names=("A", "B"),
-        automoc_moc_options=("-DA", "-DB=x y"),
-        automoc_skip=("/top/a.h", "/top/b.h"),
+        {
+            "AUTOUIC": False,
+            "AUTOMOC_MACRO_NAMES": ("A", "B"),
+            "AUTOMOC_MOC_OPTIONS": ("-DA", "-DB=x y"),
+            "AUTOMOC_SKIP": ("/top/a.h", "/top/b.h"),
+        }
     )
 
 
@@ -110,18 +111,18 @@ def test_a_wrong_value_names_the_setting_and_what_is_valid(name, value, message)
     ],
 )
 def test_a_misspelt_setting_is_reported_once(name, lower, fix):
-    spelling = Spelling()
-    (slip,) = spelling.check([name], lambda _: ("script", 3), lower)
-    assert slip.render().startswith(f"script:3: warning: {name} is not a setting")
-    assert fix in slip.message
-    assert not spelling.check([name], lambda _: ("script", 4), lower)
+    typos = TypoCheck(NAMES)
+    (warning,) = typos.check([name], lambda _: ("script", 3), lower)
+    assert warning.render().startswith(f"script:3: warning: {name} is not a setting")
+    assert fix in warning.message
+    assert not typos.check([name], lambda _: ("script", 4), lower)
 
 
 def test_other_names_pass():
     names = [*NAMES, "AUTOMOCCOMSTR", "AUTOMAKE", "AUTODOC", "AUTOGEN", "AUTOGEN_FLAGS", "_AUTOMOC_FLAGS"]
-    assert not Spelling().check(names, lambda _: ("script", 1))
+    assert not TypoCheck(NAMES).check(names, lambda _: ("script", 1))
 
 
 def test_merging_adds_lists_up_and_keeps_what_is_set():
-    merged = merge(settings(AUTOMOC_SKIP="a", AUTOMOC_MODE="strict"), settings(AUTOMOC_SKIP="b", AUTOUIC=False))
+    merged = settings(AUTOMOC_SKIP="a", AUTOMOC_MODE="strict").merge(settings(AUTOMOC_SKIP="b", AUTOUIC=False))
     assert merged == settings(AUTOMOC_SKIP="a b", AUTOMOC_MODE="strict", AUTOUIC=False)

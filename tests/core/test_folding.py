@@ -1,5 +1,6 @@
 import pytest
 
+from automoc_core.model.plan import Plan
 from cxx import header, inline, pair, source, when
 
 PRIVATE = "Q_PRIVATE_SLOT(d, void tick())"
@@ -48,50 +49,40 @@ def test_a_header_with_no_source_folds_into_a_user_except_in_an_archive(tree, ki
 
 def test_an_unguarded_header_folds_only_where_it_is_surely_included(tree):
     tree.write({"a.h": inline("A"), "a.cpp": '#include "a.h"'})
-    assert [job.detail[0] for job in tree.plan("a.cpp").jobs] == ["bare"]
+    assert [fold.bare for fold in tree.plan("a.cpp").compiles[0].folds] == [True]
     assert tree.write({"a.cpp": when("X", '#include "a.h"')}).places("a.cpp") == {"a.h": "aggregate"}
 
 
 @pytest.mark.parametrize(
-    ("top", "body", "tail", "folds"),
+    ("tail", "options", "reason"),
     [
-        ("struct Item {};", ITEM, "namespace o { struct Item {}; }\nusing namespace o;", False),
-        ("struct Item {};", ITEM, "namespace { struct Item {}; }", False),
-        ("struct Item {}; namespace o { struct Item; }", ITEM, "using namespace o;", False),
-        ("struct Item {};", ITEM, "using namespace unseen;", False),
-        ("struct byte {};", "Q_PROPERTY(byte b READ b)", "using namespace std;", False),
-        ("", "signals: void f(QString);", "namespace o { class QString; }\nusing namespace o;", False),
-        ("", "", "namespace o { struct A {}; }\nusing namespace o;", False),
-        ("struct Item {};", ITEM, "int Item(int) { return 1; }", False),
-        ("struct Item {};", ITEM, 'namespace { const char Item[] = "item"; }', False),
-        ("struct Item {};", ITEM, "enum Kind { Other, Item = 2 };", False),
-        ("struct Item {};", ITEM, "namespace o { enum { Item }; }\nusing namespace o;", False),
-        ("namespace k { struct I; }", "signals: void f(k::I *);", "namespace { namespace k { int n; } }", False),
-        ("namespace o { int n; } using namespace o; struct Item;", ITEM, "namespace o { struct Item; }", False),
-        ("struct Item {};", ITEM, "enum class Kind { Item }; static Item *make(Item *); Item item;", True),
-        ("struct Item {};", ITEM, "namespace o { int count; }\nusing namespace o;", True),
-        ("namespace k { struct I; }", "signals: void f(k::I *);", "namespace k { int n; }", True),
-        ("struct Item {};", "private: Item *item;", "namespace o { struct Item {}; }\nusing namespace o;", True),
-        ("struct Item {};", ITEM, "namespace o { struct Other {}; }\nusing namespace o;", True),
-        ("struct Item {};", ITEM, "namespace o { struct Item {}; }\nvoid f() { using namespace o; }", True),
-        ("struct Item {};", ITEM, "using namespace std; using namespace Qt;", True),
-        ("struct Item;", ITEM, "struct Item {};", True),
+        ("int level = __INCLUDE_LEVEL__;", {}, "a.cpp has __INCLUDE_LEVEL__, so it must be the compiler's main file"),
+        ("const char *me = __BASE_FILE__;", {}, "a.cpp has __BASE_FILE__, so it must be the compiler's main file"),
+        ("static Noisy noisy;", {"kind": "static"}, "it would change which programs take a.cpp from the archive"),
+        ("static Noisy noisy;\nA::~A() {}", {"kind": "static"}, None),
+        ("namespace o { struct Item {}; }\nusing namespace o;", {}, None),  # this fails to compile, and falls back
     ],
 )
-def test_names_that_the_source_makes_ambiguous(tree, top, body, tail, folds):
-    assert tree.write(pair("A", "a", body, tail, top)).places("a.cpp") == {
-        "a.h": "folded a.cpp" if folds else "aggregate"
-    }
+def test_folds_that_would_compile_and_be_wrong(tree, tail, options, reason):
+    tree.write(pair("A", "a", ITEM, tail, "struct Item {};"))
+    assert tree.why_not_folded("a.cpp", **options) == ([reason] if reason else [])
+
+
+def test_a_type_that_the_source_hides_in_the_namespace_of_the_class(tree):
+    declared = f"#pragma once\nstruct Item;\nnamespace n {{\n{header('A', ITEM)} }}"
+    tree.write({"a.h": declared, "a.cpp": '#include "a.h"\nnamespace n { struct Item {}; }'})
+    assert tree.why_not_folded("a.cpp") == ["a.cpp declares another Item"]
 
 
 @pytest.mark.parametrize(
     ("pragmas", "lasting"),
     [
-        ("GCC poison strcpy", "GCC poison"),
+        ("GCC poison strcpy", ""),
         ("pack(1)", "pack"),
         ("pack ( push, 1 )", "pack"),
         ('GCC target("avx2")', "GCC target"),
-        ('clang diagnostic error "-Wold-style-cast"', "clang diagnostic error"),
+        ("GCC visibility push(hidden)", "GCC visibility push"),
+        ('clang diagnostic error "-Wold-style-cast"', ""),
         ("pack(push, 1);pack(pop)", ""),
         ("pack(2);pack()", ""),
         ('GCC push_options;GCC target("avx2");GCC pop_options', ""),
@@ -102,23 +93,8 @@ def test_names_that_the_source_makes_ambiguous(tree, top, body, tail, folds):
 def test_a_pragma_that_would_reach_the_output(tree, pragmas, lasting):
     text = "".join(f"#pragma {each}\n" for each in pragmas.split(";"))
     tree.write({**pair("A", "a", tail='#include "rules.h"'), "rules.h": text})
-    (verdict,) = tree.verdicts(tree.target("a.cpp"))
-    assert verdict.why_not_folded == (lasting and f"a.cpp leaves #pragma {lasting} in force")
+    assert tree.why_not_folded("a.cpp") == [f"a.cpp leaves #pragma {lasting} in force"] * bool(lasting)
     assert tree.write(pair("A", "a", top='#include "rules.h"')).places("a.cpp") == {"a.h": "folded a.cpp"}
-
-
-@pytest.mark.parametrize(
-    ("body", "expected"),
-    [
-        (when("!defined(LITE)", ITEM), "aggregate"),
-        (when("LITE", "#else\n" + ITEM), "aggregate"),
-        (when("LITE", ITEM), "folded a.cpp"),
-        (when("!defined(OTHER)", ITEM), "folded a.cpp"),
-    ],
-)
-def test_a_macro_of_the_source_that_hides_what_moc_sees(tree, body, expected):
-    tree.write({"a.h": header("A", body), "a.cpp": "#define LITE 1\n" + source("A", "a.h")})
-    assert tree.places("a.cpp") == {"a.h": expected}
 
 
 def test_a_class_in_a_namespace_sees_its_own_names_first(tree):
@@ -128,4 +104,4 @@ def test_a_class_in_a_namespace_sees_its_own_names_first(tree):
 
 
 def test_a_target_that_needs_nothing_gets_nothing(tree):
-    assert tree.write({"a.cpp": "int a;"}).plan("a.cpp") == ((), (), (), ())
+    assert tree.write({"a.cpp": "int a;"}).plan("a.cpp") == Plan()

@@ -4,7 +4,7 @@ from cxx import form, header, qrc
 
 
 def inputs(tree, plan, tool):
-    return [tree.short(job.input) for job in plan.jobs if job.tool == tool]
+    return [tree.short(job.inputs[0]) for job in plan.jobs if job.generator == tool]
 
 
 @pytest.mark.parametrize(
@@ -45,17 +45,16 @@ def test_the_compile_depends_on_the_headers_of_custom_widgets(tree):
 def test_resources_depend_on_their_files_and_get_distinct_names(tree):
     tree.write({"a/my-r.qrc": qrc("x", "d"), "a/x": "", "a/d/e/y": "", "b/my-r.qrc": qrc(), "one.qrc": qrc()})
     first, second, third = tree.plan("a/my-r.qrc b/my-r.qrc one.qrc").jobs
-    assert list(map(tree.short, first.depends)) == ["a/my-r.qrc", "a/d/e/y", "a/x"]
-    assert first.detail[0].startswith("my_r_")
-    assert first.detail != second.detail
-    assert third.detail == ("one",)
+    assert list(map(tree.short, first.depends)) == ["a/d/e/y", "a/x"]
+    assert first.params[0].startswith("my_r_")
+    assert first.params[0] != second.params[0]
+    assert third.params[0] == "one"
 
 
 @pytest.mark.parametrize(
     ("text", "message"),
     [
         (qrc("gone.png"), "r.qrc:2: error: the resource file gone.png was not found"),
-        (qrc(""), "r.qrc:2: error: this <file> element is empty"),
         ("<RCC>\n<file></RCC>", "r.qrc:2: error: broken XML: mismatched tag"),
         ("", "r.qrc:1: error: broken XML"),
         ("<ui/>", "r.qrc:1: error: the outermost element is <ui>"),
@@ -64,6 +63,17 @@ def test_resources_depend_on_their_files_and_get_distinct_names(tree):
 )
 def test_broken_resource_files(tree, text, message):
     assert tree.write({"r.qrc": text}).error("r.qrc").startswith(message)
+
+
+@pytest.mark.parametrize("text", [qrc("", "x"), '<?xml version="1.0" encoding="utf8"?><!-- é -->' + qrc("x")])
+def test_what_rcc_accepts_is_accepted(tree, text):
+    assert tree.write({"r.qrc": text, "x": ""}).plan("r.qrc").jobs[0].depends == (f"{tree.top}/x",)
+
+
+def test_a_file_that_an_option_names_is_an_input(tree):
+    tree.write({"m.cpp": '#include "ui_p.h"', "p.ui": form(), "kit/tr.h": ""})
+    plan = tree.plan("m.cpp", includes=["kit"], autouic_options="--include tr.h")
+    assert f"{tree.top}/kit/tr.h" in plan.compiles[0].depends
 
 
 def test_a_broken_form(tree):

@@ -1,3 +1,5 @@
+import os
+import re
 import tempfile
 from collections import Counter
 from pathlib import Path
@@ -5,8 +7,10 @@ from pathlib import Path
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from automoc_core.api import AutomocError
+from automoc_core.engine.plan_cache import unpack_notes
 from automoc_core.scan.lexer import lex
-from cxx import header, inline, when
+from cxx import form, header, inline, pair, when
 from plans import Tree
 
 TOKENS = """# ifndef G \n # define G \n # include "a.h" \n # include <QObject> \n using namespace std ;
@@ -134,7 +138,7 @@ def project_of(classes):
 
 def times_compiled(tree, target, plan, maybe):
     """Plays the preprocessor: an output counts once per compile that reaches it with its guard undefined."""
-    jobs = {job.output: job for job in plan.jobs}
+    jobs = {job.outputs[0]: job for job in plan.jobs}
     counts = Counter()
     for compile_ in plan.compiles:
         facts = lex(Path(target.units[compile_.unit].source).read_bytes())
@@ -144,14 +148,14 @@ def times_compiled(tree, target, plan, maybe):
             *(f"{target.folder}/include/{name}" for name in names),
             *(fold.output for fold in compile_.folds),
         ]:
-            guard = jobs[output].detail[1]
+            guard = jobs[output].params[1]
             if not guard or guard not in defined:
                 defined.add(guard)
-                counts[tree.short(jobs[output].input)] += 1
+                counts[tree.short(jobs[output].inputs[0])] += 1
     for extra in plan.extras:
         job = jobs[extra.source]
-        members = [jobs[str(tree.root / each)] for each in job.detail] if job.tool == "aggregate" else [job]
-        counts.update(tree.short(each.input) for each in members)
+        names = re.findall('#include "(.*)"', job.params[0]) if job.generator == "text" else [extra.source]
+        counts.update(tree.short(jobs[os.path.join(target.folder, name)].inputs[0]) for name in names)
     return counts
 
 
@@ -172,3 +176,64 @@ def test_the_order_of_sources_changes_nothing(classes, random):
     with tempfile.TemporaryDirectory() as folder:
         tree = Tree(Path(folder).resolve()).write(files)
         assert tree.places(listed) == tree.places(random.sample(listed, len(listed)))
+
+
+NAMES = st.sampled_from(["a", "b", "c"])
+FOLDERS = st.sampled_from(["", "inc/", "sub/"])
+FILES = st.builds("{}{}{}".format, FOLDERS, NAMES, st.sampled_from([".h", "_p.h", ".cpp", ".ui"]))
+LINES = st.one_of(
+    st.builds('#include "{}{}.h"'.format, FOLDERS, NAMES),
+    st.builds('#include "moc_{}.cpp"'.format, NAMES),
+    st.builds('#include "ui_{}.h"'.format, NAMES),
+    st.builds("class {} : public QObject {{ Q_OBJECT }};".format, NAMES),
+    st.builds("void {}::f() {{}}".format, NAMES),
+)
+EDITS = st.one_of(
+    st.tuples(st.just("add"), FILES, LINES),
+    st.tuples(st.just("add"), st.sampled_from(["a.cpp", "sub/b.cpp"]), LINES),
+    st.tuples(st.sampled_from(["drop a line", "delete", "move"]), st.integers(0, 20), FILES),
+)
+
+
+def edit(tree, files, kind, which, value):
+    name = which if kind == "add" else sorted(files)[which % len(files)] if files else value
+    lines = files.pop(name, [])
+    if kind == "move":
+        files[value] = lines
+    elif kind != "delete":
+        files[name] = [*lines, value] if kind == "add" else lines[1:]
+    for path in {name, value} if kind == "move" else {name}:
+        text = form() if path.endswith(".ui") else "\n".join(files.get(path, ()))
+        tree.write({path: text if path in files else None})
+
+
+def outcome(tree, sources):
+    try:
+        record = tree.record(tree.target(sources, includes=["inc"]))
+    except AutomocError as failure:
+        return failure.diagnostics
+    return record.plan, unpack_notes(record.notes)
+
+
+@settings(max_examples=60)
+@given(st.lists(EDITS, min_size=4, max_size=14))
+def test_a_stored_plan_equals_a_new_one_after_any_edits(edits):
+    with tempfile.TemporaryDirectory() as folder:
+        tree, files = Tree(Path(folder).resolve()), {}
+        start = [("add", "a.cpp", '#include "a.h"'), ("add", "a.h", "class a : public QObject { Q_OBJECT };")]
+        for each in (*start, *edits):
+            edit(tree, files, *each)
+            sources = sorted(name for name in files if name.endswith(".cpp"))
+            assert outcome(tree, sources) == outcome(Tree(tree.root), sources)
+
+
+@settings(max_examples=60)
+@given(st.integers(0, 10_000), st.integers(1, 255))
+def test_a_stored_plan_with_a_damaged_byte_is_not_believed(position, flip):
+    with tempfile.TemporaryDirectory() as folder:
+        tree = Tree(Path(folder).resolve()).write(pair("A", "a"))
+        good = outcome(tree, ["a.cpp"])
+        ((key, value),) = tree.store.items()
+        position %= len(value)
+        tree.store[key] = value[:position] + bytes([value[position] ^ flip]) + value[position + 1 :]
+        assert outcome(tree, ["a.cpp"]) == good

@@ -1,6 +1,5 @@
 import pytest
 
-from automoc_core.engine.session import Neighbours
 from cxx import header, inline, pair, source, when
 
 A = pair("A", "a")
@@ -98,12 +97,12 @@ def test_one_name_for_two_headers_is_an_error_only_if_both_are_sure(tree):
         "l/i.cpp r/i.cpp"
     )
     plan = tree.write(pair("R", "r/i", tail=when("X", include))).plan("l/i.cpp r/i.cpp")
-    assert len({job.output for job in plan.jobs if job.tool == "moc"}) == 2
+    assert len({job.outputs for job in plan.jobs if job.generator == "moc"}) == 2
 
 
 def test_an_include_that_climbs_stays_in_our_folder(tree):
     plan = tree.write({"a.h": header("A"), "x/y/m.cpp": '#include "../../moc_a.cpp"'}).plan("x/y/m.cpp")
-    assert all("/app_autogen/include_" in job.output for job in plan.jobs)
+    assert all("/app_autogen/include_" in job.outputs[0] for job in plan.jobs)
 
 
 @pytest.mark.parametrize("skip", ["a.h", "*.h", "**/a.h", "[ab].h", "a.cpp"])
@@ -118,7 +117,8 @@ def test_the_users_own_moc_output_is_theirs(tree):
     made = "/* Meta object code from reading */\nconst QMetaObject A::staticMetaObject = {};"
     assert tree.write({**A, "by_hand.cpp": made}).places("a.cpp by_hand.cpp") == {}
     plan = tree.write({**with_tail('#include "moc_a.cpp"'), "moc_a.cpp": made}).plan("a.cpp")
-    assert not plan.jobs
+    assert not plan.extras
+    assert not plan.compiles[0].folds
     assert plan.warnings[0].render(tree.top).startswith("a.cpp:3: warning: moc_a.cpp is old moc output")
 
 
@@ -136,19 +136,21 @@ def test_moc_depends_on_every_branch_of_every_include(tree):
         }
     )
     job = tree.plan("a.cpp", includes=["inc"], automoc_depends="*.txt").jobs[0]
-    assert sorted(map(tree.short, job.depends)) == ["a.h", "b.h", "inc/c", "x.txt"]
+    assert sorted(map(tree.short, job.depends)) == ["b.h", "inc/c", "x.txt"]
 
 
 def test_a_stored_plan_holds_until_something_that_it_looked_at_changes(tree):
     def replanned():
-        session = tree.session()
-        session.plan(tree.target("a.cpp"), Neighbours())
-        return bool(session.replanned)
+        before = dict(tree.store)
+        tree.plan("a.cpp")
+        return tree.store != before
 
     tree.write(A)
     assert [replanned(), replanned()] == [True, False]
     for change in ({"a_p.h": header("P")}, {"a.h": header("A", "int more;")}):
         tree.write(change)
         assert [replanned(), replanned()] == [True, False]
+    tree.write({".a.h.swp": "", "notes.txt": ""})
+    assert not replanned()
     tree.store.update({key: value[:40] for key, value in tree.store.items()})
     assert replanned()
