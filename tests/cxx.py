@@ -71,3 +71,4 @@ def prints_resource(*names):
 
 
 ALPHA = {**pair("Alpha", "alpha", PING), "main.cpp": main("alpha.h", "Alpha")}
+LAMP = '<node><interface name="org.example.Lamp"><signal name="dimmed"/></interface></node>\n'

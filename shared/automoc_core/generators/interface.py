@@ -96,4 +96,14 @@ def path_argument(path: str, cwd: str) -> str:
     return os.path.join(".", text) if text.startswith(("-", "@", " ")) else text
 
 
+def option_values(options: Sequence[str], *names: str) -> tuple[str, ...]:
+    """The values of a tool's option, which Qt's tools take with one dash or two, and after a space or `=`."""
+    values = []
+    for option, following in zip(options, (*options[1:], "")):
+        name, _, joined = option.lstrip("-").partition("=")
+        if name in names and option.startswith("-"):
+            values.append(joined or following)
+    return tuple(filter(None, values))
+
+
 Log = Callable[[Sequence[str], str], None]  # is told each command, and the folder that it runs in

@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 import os
 import re
+import tempfile
 from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
@@ -69,6 +70,12 @@ class JobRun:
         if suffix not in self._scratch:
             self._scratch[suffix] = self._cleanup.enter_context(outputs.scratch(self._job.outputs[0], suffix))
         return self._scratch[suffix]
+
+    def scratch_folder(self) -> str:
+        """An empty folder beside the first output, for a program that chooses the names of its outputs."""
+        parent = os.path.dirname(self._job.outputs[0])
+        os.makedirs(parent, exist_ok=True)
+        return self._cleanup.enter_context(tempfile.TemporaryDirectory(outputs.SCRATCH, dir=parent))
 
     def write_scratch(self, suffix: str, content: bytes) -> str:
         with open(self.scratch(suffix), "wb") as file:

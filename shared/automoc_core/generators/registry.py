@@ -6,6 +6,7 @@ from typing import Any
 
 from ..base.names import suffix_of
 from ..model.settings import COMMON_SETTINGS, Setting
+from .dbus import DBus
 from .interface import Generator
 from .lrelease import Lrelease
 from .moc import Moc, Predefs
@@ -14,7 +15,7 @@ from .text import Text
 from .uic import Uic
 
 # In the order in which they plan. uic comes after those whose output includes headers, since these may use forms.
-GENERATORS = {each.name: each for each in (Text(), Predefs(), Moc(), Lrelease(), Uic(), Rcc())}
+GENERATORS = {each.name: each for each in (Text(), Predefs(), Moc(), DBus(), Lrelease(), Uic(), Rcc())}
 
 _BY_SUFFIX = {suffix: each for each in GENERATORS.values() for suffix in each.suffixes}
 GOALS = {each.goal: each for each in GENERATORS.values() if each.goal}

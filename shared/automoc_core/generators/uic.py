@@ -9,7 +9,7 @@ from ..base.names import form_base, stem
 from ..model.plan import Job
 from ..model.settings import executable_setting, options_setting, paths_setting, switch_setting
 from ..qt.executables import Program
-from .interface import Generator, Planning
+from .interface import Generator, Planning, option_values
 
 if TYPE_CHECKING:
     from ..scan.facts import Include
@@ -42,10 +42,7 @@ class Uic(Generator):
         # The output includes the headers of custom widgets, the form's own includes, and that of --include.
         data = reach.files.read(form)
         names = [each.text for each in read_elements(data, form, "ui", ("header", "include"))] if data else []
-        options = reach.target.configs[config].settings[OPTIONS]
-        for option, value in zip(options, (*options[1:], "")):
-            name, _, joined = option.lstrip("-").partition("=")
-            names += [joined or value] if name == "include" and option != name else []
+        names += option_values(reach.target.configs[config].settings[OPTIONS], "include")
         return GeneratedHeader(self.name, form, tuple(filter(None, names)))
 
     def plan(self, planning: Planning) -> None:

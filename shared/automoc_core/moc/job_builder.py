@@ -106,6 +106,12 @@ class JobBuilder:
         )
         return Job("moc", (path,), (output,), tuple(depends), config, tuple(params))
 
+    def job_for_generated(self, config: int, path: str, output: str, included: list[str]) -> Job:
+        """For a header that another job makes. It is not read, so `included` names the project's files in it."""
+        graph, common = self._shared_by_jobs(config)
+        params = MocParams(include_name(path, output).strip('"'), has_predefs=self._has_predefs(config))
+        return Job("moc", (path,), (output,), (*common, *sorted(graph.reach(included))), config, tuple(params))
+
     def _moc(self, needs: CompileNeeds, path: str, output: str, bare: bool, guard: str = "") -> None:
         needs.depends.add(output)
         if output not in self._builder.jobs:
