@@ -83,6 +83,7 @@ def test_line_splices_change_no_fact(positions, splice):
                 "elif",
                 "typedef",
                 "operator",
+                "( typedef",
                 "\0",
             ]
         ),

@@ -19,7 +19,7 @@ from ..qt.headers import Qt
 from ..scan.facts import Facts
 from .interface import Generator, Log, path_argument
 
-_TIME_OR_PATH = re.compile(rb"(?m)^(?:\*\* Created: .*|  // (?:/|[A-Za-z]:/).*)\r?\n")
+_TIME_OR_PATH = re.compile(rb"(?m)^(?:\*\* Created: .*| +// (?:/|[A-Za-z]:/).*)\r?\n")
 # GCC's form, and MSVC's, which moc uses on Windows: a.h(12:1): error: ...
 _LOCATED = re.compile(
     r"(?m)^(?:Error[^:\n]*: |ERROR: )?(.+?)(?::(\d+):(?:\d+:)?|\((\d+)(?::\d+)?\):) "

@@ -148,7 +148,8 @@ class Declarations:
         if b"using" in words:
             self._using(statement)
         elif b"typedef" in words:
-            self._declare(_NAME.findall(_bare(statement))[-1])
+            for name in _NAME.findall(_bare(statement))[-1:]:
+                self._declare(name)
         elif self._member(statement, branch, data=False):
             return False
         elif not unfinished and (name := _class_name(statement)):

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable
+from functools import partial
 from typing import Any, TypeVar
 
 import SCons.Errors
@@ -12,7 +13,7 @@ import SCons.Subst
 from automoc_core import api
 
 from . import _internals
-from ._declarations import DECLARED, script_place
+from ._declarations import DECLARED, Declaration, script_place
 from ._describe import Host, env_flags, environ_of, top_of
 from ._scanners import NamedOutputBuilder
 
@@ -77,7 +78,7 @@ def AutogenFiles(env: Any, targets: Any) -> list[str]:  # noqa: N802
             raise SCons.Errors.UserError(
                 f"AutogenFiles needs a program or library that was declared with the tool, not {node}"
             )
-        for job in or_stop(env, lambda declared=declared: session.preview(declared))[0].jobs:  # type: ignore[misc]
+        for job in or_stop(env, partial(_preview, session, declared)):
             outputs = [*map(host.files.node, job.outputs)] if api.GENERATORS[job.generator].in_autogen else []
             paths.update(each.get_abspath() for each in outputs)
             if outputs and not outputs[0].has_builder():  # so that the script can use them as sources
@@ -86,6 +87,17 @@ def AutogenFiles(env: Any, targets: Any) -> list[str]:  # noqa: N802
                     _internals.scan_in_every_build(output)
                     env.Ignore(output.dir, output)
     return sorted(paths)
+
+
+def _preview(session: api.Session[Declaration], declared: Declaration) -> tuple[api.Job, ...]:
+    """SCons spells the paths in a command from its current folder, which during the build is the top one."""
+    fs = declared.env.fs
+    here = fs.getcwd()
+    fs.chdir(fs.Top)
+    try:
+        return session.preview(declared)[0].jobs
+    finally:
+        fs.chdir(here)
 
 
 def QtTool(env: Any, name: str) -> str:  # noqa: N802
