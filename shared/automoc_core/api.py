@@ -28,16 +28,16 @@ from .engine.runner import Runner
 from .engine.session import Session
 from .engine.shared_objects import SharedObjects
 from .generators.registry import GENERATORS, GOALS, LISTED_SUFFIXES, SETTING_NAMES, SETTINGS, generator_for
-from .model.compiler_flags import Flags, compile_arguments, parse_flags, split_command
+from .model.compiler_flags import Flags, compile_arguments, forced_include, parse_flags, split_command
 from .model.plan import Compile, Extra, Job
 from .model.setting_typos import TypoCheck
-from .model.settings import BUILD_DIR, Resolve, Setting, Settings, read_values
+from .model.settings import BUILD_DIR, PCH, Resolve, Setting, Settings, read_values
 from .model.target import Config, NamedOutput, Target, Unit
 from .qt.build_flags import build_flags, is_qt_library, library_suffix, standard_flags
 from .qt.headers import Qt, dotted, qt_on_path
 
 if TYPE_CHECKING:
-    from .engine.compile_command import Outcome, Shell
+    from .engine.host import Outcome, Shell
     from .qt.installations import Installation
     from .qt.module_flags import ModuleFlags
 
@@ -48,6 +48,7 @@ __all__ = [
     "GOALS",
     "HEADER_SUFFIXES",
     "LISTED_SUFFIXES",
+    "PCH",
     "PLAIN_SOURCE_SUFFIXES",
     "SETTING_NAMES",
     "SHARED_FOLDER",
@@ -77,6 +78,7 @@ __all__ = [
     "error",
     "file_stamp",
     "flatten",
+    "forced_include",
     "gc_paused",
     "generator_for",
     "include_folder",
@@ -172,7 +174,7 @@ def explain(runner: Runner, name: str) -> str:
     from .report import explain  # noqa: PLC0415
 
     verdicts = explain.all_verdicts(runner.notes, runner.target.dialect)
-    return explain.text(f"automoc: target {name}", runner.plan, verdicts, runner.top)
+    return explain.text(f"automoc: target {name}", runner.plan, verdicts, runner.precompiled_reasons(), runner.top)
 
 
 def command_line(command: Sequence[str], cwd: str, start: str) -> str:

@@ -120,13 +120,12 @@ class automoc_plan(Task.Task):  # type: ignore[misc]  # noqa: N801 - Waf's namin
         generator, files = self.generator, build.files
         _, compiles, envs = build.description(generator)
         self.runner = runner
-        if warnings := runner.warnings():
+        if warnings := runner.plan.warnings:
             Logs.warn("%s", api.render(warnings, build.top))
         if getattr(Options.options, "automoc_explain", False):
             Logs.info("%s", api.explain(runner, runner.target.name))
         runner.sweep()
-        jobs = (job for job in runner.plan.jobs if self.compiles or api.GENERATORS[job.generator].in_autogen)
-        late = [task for job in jobs if (task := self._job_task(build, runner, job))]
+        late = [task for job in runner.plan.jobs if (task := self._job_task(build, runner, job))]
         for index, (task, unit) in enumerate(zip(compiles, runner.target.units)):
             compile_ = runner.compiles.get(index)
             task.hcode += runner.compile_signature(unit.config, compile_).encode("utf-8", "surrogateescape")
@@ -134,7 +133,6 @@ class automoc_plan(Task.Task):  # type: ignore[misc]  # noqa: N801 - Waf's namin
                 task.dep_nodes = task.dep_nodes + _after(task, compile_.depends, files)
                 if compile_.folds and generator.env.ENABLE_GCCDEPS:  # it needs a node for each file that was read
                     task._automoc_wrappers = [*map(files.node, runner.wrapper_files(index))]
-            _after(task, runner.runs_after(index), files)
             change_compile(task, runner, (index, compile_))
         if self.compiles:
             late += (self._extra_task(files, runner, extra, envs[extra.config]) for extra in runner.plan.extras)

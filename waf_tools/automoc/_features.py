@@ -127,6 +127,10 @@ def automoc_create_planner(self: Any) -> None:
         os.makedirs(folder, exist_ok=True)
     # Not among `includes`: Waf's scanner would find there what the last run left.
     self.env.prepend_value("INCPATHS", [api.relative(folder, self.get_cwd().abspath())])
+    if isinstance(header := declared.settings[api.PCH], str):
+        in_build = self.bld.srcnode.get_bld().abspath() + header.removeprefix(self.bld.srcnode.abspath())
+        path = api.relative(header if os.path.exists(header) else in_build, self.get_cwd().abspath())
+        self.env.append_value("CXXFLAGS", api.forced_include(self.to_list(self.env.CXX), path))
     if "cxx" not in self.features:  # so nothing has applied a uselib, and the tools are those of the Qt found
         self.env.append_value("INCPATHS", [*filter(None, [self.env._AUTOMOC_QT_HEADERS])])
     self.compiled_tasks = getattr(self, "compiled_tasks", [])

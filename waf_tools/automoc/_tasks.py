@@ -23,7 +23,6 @@ class automoc_job(Task.Task):  # type: ignore[misc]  # noqa: N801 - Waf's naming
         self.runner, self.job = runner, job
         self.hcode = os.fsencode(runner.signature(job))
         self.uid_ = Utils.md5(os.fsencode("automoc " + job.outputs[0].removeprefix(runner.top))).digest()
-        self.nocache = not api.GENERATORS[job.generator].is_reproducible
 
     def keyword(self) -> str:
         return f"Running {self.job.generator} on" if self.job.inputs else "Generating"
@@ -67,7 +66,7 @@ class automoc_job(Task.Task):  # type: ignore[misc]  # noqa: N801 - Waf's naming
         except api.AutomocError as failure:
             self.err_msg = failure.render(self.runner.top)
             return 1
-        self.nocache |= not cacheable
+        self.nocache = not cacheable
         if remarks:
             Logs.warn("%s", remarks)
         return 0
@@ -95,7 +94,9 @@ class _Shell:
     def say(self, line: str) -> None:
         Logs.info("%s", line)
 
-    def run(self, words: Sequence[str], hold_back: bool) -> tuple[int, str | None]:
+    def run(self, words: Sequence[str], hold_back: bool, title: str = "") -> tuple[int, str | None]:
+        if title:
+            self.say(title)
         self._task.last_cmd = words
         if not hold_back:
             return self._run(words, **self._options), None

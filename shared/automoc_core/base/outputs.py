@@ -17,6 +17,7 @@ _MARKED_SUFFIXES = (".cpp", ".h", ".moc")
 _LIST = "outputs.txt"  # names the outputs of a folder that cannot carry the mark, since they are not C++
 SCRATCH = ".automoc-tmp"
 _OBJECT = re.compile(r"(.*)\.(?:o|os|obj|d|dwo|gcno)", re.DOTALL)
+_PRECOMPILED = re.compile(r"(.*\.pch\.h)\.(?:gch|gch\.sum|d|contents)", re.DOTALL)
 
 
 def takes_mark(path: str) -> bool:
@@ -63,6 +64,9 @@ def written_files(folder: str) -> dict[str, str]:
     for match in filter(None, map(_OBJECT.fullmatch, paths)):
         if match[1] + ".cpp" in ours or os.path.basename(match[1]).startswith(("moc_", "mocs_", "qrc_")):
             ours[match[0]] = match[1] + ".cpp"
+    for match in filter(None, map(_PRECOMPILED.fullmatch, paths)):
+        if match[1] in ours:
+            ours[match[0]] = match[1]
     return ours
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 import shlex
 import subprocess
 import sys
@@ -56,3 +57,9 @@ def command_line(command: Sequence[str], cwd: str = "") -> str:
     """The command as a user would type it, in the folder `cwd` if one is given."""
     join = subprocess.list2cmdline if os.name == "nt" else shlex.join
     return f"(cd {join([cwd])} && {join(command)})" if cwd else join(command)
+
+
+def make_prerequisites(rule: bytes) -> list[str]:
+    """The files after the colon in a rule of Make's, which is how compilers and Qt's tools say what they have read."""
+    words = re.findall(rb"(?:\\ |\S)+", rule.replace(b"\\\n", b" ").partition(b": ")[2])
+    return [os.fsdecode(re.sub(rb"\\([ #])|\$(\$)", rb"\1\2", word)) for word in words]

@@ -11,6 +11,7 @@ from .. import api
 from ..base.diagnostics import error, render
 from ..engine.host import SingleTarget
 from ..engine.session import Session
+from ..qt.headers import qt_on_path
 from ..report import explain
 
 HELP = "say which files would get moc and why, if these were the sources of one target"
@@ -35,14 +36,19 @@ def run(options: argparse.Namespace) -> int:
     values = {name: each[0] if len(each) == 1 else each for name, each in given.items()}
     settings = api.read_settings(lambda setting: values.get(setting.name), os.path.abspath)
     target = _target(list(dict.fromkeys(map(os.path.abspath, options.files))), options.includes, settings, top)
-    plan, notes = Session(SingleTarget(target), top, top).preview(target.key)
+    session = Session(SingleTarget(target), top, top)
+    (plan, notes), precompiled = session.preview(target.key), session.preview_precompiled(target.key)
     if plan.warnings:
         print(render(plan.warnings, top), file=sys.stderr)
     verdicts = explain.all_verdicts(notes, target.dialect)
     if options.json:
-        print(json.dumps(explain.records(plan, verdicts, top), indent=2))
+        print(
+            json.dumps(
+                [*explain.records(plan, verdicts, top), *explain.precompiled_records(precompiled, top)], indent=2
+            )
+        )
     else:
-        print(explain.text("automoc: these files as one target", plan, verdicts, top))
+        print(explain.text("automoc: these files as one target", plan, verdicts, precompiled, top))
     return 0
 
 
@@ -60,8 +66,17 @@ def _target(paths: list[str], includes: list[str], settings: api.Settings, top: 
             if (generator := api.generator_for(path)) and generator.named_when_listed:
                 output = api.OutputNames().name(generator, path, [(build, top)], build)
                 named.append(api.NamedOutput(generator.name, path, output))
-    config = api.Config(
-        api.parse_flags(["c++", *(f"-I{each}" for each in includes)], top, os.environ), settings, folder
-    )
+    config = api.Config(_flags(includes, settings, top), settings, folder)
     target = api.Target("app", "app", "program", folder, settings, (config,), tuple(units), tuple(listed), tuple(named))
     return target._replace(script_folder=top, environs=(os.environ,))
+
+
+def _flags(includes: list[str], settings: api.Settings, top: str) -> api.Flags:
+    words, header = ["c++", *(f"-I{each}" for each in includes)], settings[api.PCH]
+    if isinstance(header, str):
+        words += api.forced_include(words[:1], header)
+    elif header and qt_on_path(api.parse_flags(words, top, os.environ)) is None:  # the answer needs Qt's headers
+        headers = api.find_qt(None, "", os.environ).headers
+        modules = sorted(name for name in api.list_folder(headers) if name.startswith("Qt") and name.endswith("/"))
+        words += (f"-I{os.path.join(headers, name)}" for name in ("", *modules))
+    return api.parse_flags(words, top, os.environ)

@@ -1,6 +1,6 @@
 """Turns the host's own compile command into the one that runs, and falls back to the plain way if that fails.
 
-c++ FLAGS -include a_autogen/prelude.h -include a.cpp -c a_autogen/a.123456.cpp -o a.o
+c++ [-include qobject.pch.h] FLAGS -include a_autogen/prelude.h -include a.cpp -c a_autogen/a.123456.cpp -o a.o
 """
 
 from __future__ import annotations
@@ -8,40 +8,27 @@ from __future__ import annotations
 import os
 import re
 from collections.abc import Sequence
-from typing import Optional, Protocol
+from typing import TYPE_CHECKING
 
 from ..base import outputs
 from ..base.diagnostics import error, shown
 from ..base.names import include_folder, relative
 from ..moc.fold.wrapper import PRELUDE, wrapper_text
-from ..model.compiler_flags import OBJECT_OPTIONS, SOURCE_OPTIONS, find_file, is_launcher, simple_command
+from ..model.compiler_flags import OBJECT_OPTIONS, SOURCE_OPTIONS, Flags, find_file, simple_command
 from ..model.plan import Compile, Extra, Fold
+from ..model.settings import PCH
+from .host import Outcome, Shell
 from .runner import Runner
+
+if TYPE_CHECKING:
+    from .pch.header import Header
 
 _COLOUR = r"(?:\x1b\[[\d;]*[mK])*"
 _FROM_COMMAND_LINE = re.compile(rf"(?m)^In file included from {_COLOUR}<(?:command-line|built-in)>.*\n")
 _LAST_INCLUDER = re.compile(rf",\n +from {_COLOUR}<command-line>.*")
 _FOR_JOINING = re.compile(r"-m|--?target|--sysroot|-flto|-fuse-ld|-B|-O|-g$|-f(PIC|pic)")
+_PRECOMPILED_FAULT = re.compile(r"(?i)precompiled|\bPCH\b|AST file|after instantiation|internal compiler error")
 _NO_PREFIX_MAP: set[tuple[str, ...]] = set()  # the compilers that have refused it: GCC before 8, Clang before 10
-
-
-Outcome = tuple[int, Optional[str]]  # an exit status, and the program's messages if the host has held them back
-
-
-class Shell(Protocol):
-    """How a host runs a command. The words of a command are in the host's own form, quoted or not."""
-
-    is_dry: bool  # it only shows commands
-    has_colours: bool  # messages that are held back end up on a terminal
-
-    def quote(self, word: str) -> str: ...
-
-    def unquote(self, word: str) -> str: ...
-
-    def run(self, words: list[str], hold_back: bool) -> Outcome:
-        """Logs and runs the command."""
-
-    def say(self, line: str) -> None: ...
 
 
 def compile_extra(runner: Runner, extra: Extra, words: list[str], shell: Shell) -> Outcome:
@@ -52,15 +39,18 @@ def compile_extra(runner: Runner, extra: Extra, words: list[str], shell: Shell) 
         return shell.run(words, hold_back=False)
     end = simple_command(plain, found[0]).stop
     more = {"gnu": ["-w"], "msvc": ["/w", "/Y-"]}.get(flags.family, [])  # /Yu wants its header named in the source
-    if flags.family == "gnu" and not shell.is_dry and _uses_incbin(extra.source):
-        # The assembler reads a file, so it must run now and on this machine.
-        return shell.run([w for w in (*words[:end], "-w", "-fno-lto", *words[end:]) if not is_launcher(w)], True)
-    return shell.run([*words[:end], *more, *words[end:]], hold_back=True)
+    header = None if shell.is_dry else runner.precompiled(extra.config, "", shell)
+    words = [*words[:end], *more, *words[end:]]
+    if header:
+        _replace_forced_include(words, plain, flags, shell.quote(header.stub))
+    return shell.run(words, hold_back=True)
 
 
-def _uses_incbin(source: str) -> bool:
-    with open(source, "rb") as file:
-        return b".incbin" in file.read(2000)
+def _replace_forced_include(words: list[str], plain: list[str], flags: Flags, stub: str) -> None:
+    """The stub of the user's own prefix header takes that header's place."""
+    for index, pair in enumerate(zip(plain, plain[1:])):
+        if pair == ("-include", flags.forced[0]):
+            words[index + 1] = stub
 
 
 class UnitCompile:
@@ -73,6 +63,7 @@ class UnitCompile:
         self._plain = [*map(shell.unquote, words)]
         self._source = find_file(self._plain, self._unit.source, runner.cwd, SOURCE_OPTIONS)
         self._wrapper, self._prelude = runner.wrapper_files(unit)
+        self._header: Header | None = None
 
     def run(self) -> Outcome:
         shell, folds = self._shell, self._compile.folds
@@ -80,7 +71,15 @@ class UnitCompile:
             return shell.run(self._words, hold_back=False)
         for folder in () if shell.is_dry else (include_folder(self._unit.folder), *self._compile.includes):
             os.makedirs(folder, exist_ok=True)  # for -Wmissing-include-dirs
+        if not (shell.is_dry or self._compile.first_include or "-include-pch" in self._plain):
+            self._header = self._runner.precompiled(self._unit.config, self._unit.source, shell)
         outcome = self._compile_source(folds)
+        if outcome[0] and self._header and self._may_be_the_headers_fault(outcome[1]):
+            header, self._header = self._header, None
+            shell.say(f"automoc: compiling {shown(self._unit.source, self._runner.top)} without a precompiled header")
+            was_refused, outcome = "-Werror" not in (outcome[1] or ""), self._compile_source(folds)
+            if was_refused and not outcome[0]:
+                header.discard()
         optional = [fold for fold in folds if not fold.needed]
         if outcome[0] and optional and self._may_be_our_fault(outcome[1]):
             return self._fall_back(optional, outcome[1] or "")
@@ -89,7 +88,7 @@ class UnitCompile:
     def _compile_source(self, folds: Sequence[Fold]) -> Outcome:
         """Compiles the source with these folds into the host's object."""
         if not folds:
-            return self._shell.run(self._command(), hold_back=bool(self._compile.depends))
+            return self._shell.run(self._command(), hold_back=bool(self._compile.depends or self._header))
         assert self._source
         first = [self._compile.first_include] if self._compile.first_include else []
         if self._flags.family != "gnu":  # only GCC and Clang have -include
@@ -106,6 +105,14 @@ class UnitCompile:
             _NO_PREFIX_MAP.add(self._flags.compiler)
             return self._compile_source(folds)
         return status, text and _as_if_alone(text, source)
+
+    def _may_be_the_headers_fault(self, text: str | None) -> bool:
+        """GCC forgets the pragmas with which a precompiled header has turned warnings off."""
+        if text is None or _PRECOMPILED_FAULT.search(text.replace(".pch.h", "")) or "error" not in text:
+            return True
+        is_users_own = bool(self._flags.forced)
+        name = os.path.basename(self._unit.source)
+        return any("[-Werror" in line and (is_users_own or name not in line) for line in text.splitlines())
 
     def _may_be_our_fault(self, text: str | None) -> bool:
         """A plain mistake in the source names neither moc's output nor a warning, and needs no second compile."""
@@ -174,6 +181,8 @@ class UnitCompile:
         # Our -include comes after the user's own, and our include folders before theirs.
         words[part.stop : part.stop] = map(quote, more)
         first_flag = next(n for n in range(part.start + 1, len(words)) if n == index or self._plain[n][:1] in "-@")
+        if self._header and not object_:
+            self._add_stub(words, self._header.stub, first_flag)
         words[first_flag:first_flag] = map(quote, self._leading_flags())
         if not object_:
             return words
@@ -181,10 +190,19 @@ class UnitCompile:
         dropped = {n + step for n, word in enumerate(words) if word == "-MF" for step in (0, 1)}
         return [word for n, word in enumerate(words) if n not in dropped and not word.startswith(("-M", "-Wp,-M"))]
 
+    def _add_stub(self, words: list[str], stub: str, first_flag: int) -> None:
+        name = self._shell.quote(self._spell(stub))
+        if isinstance(self._runner.target.configs[self._unit.config].settings[PCH], str):
+            _replace_forced_include(words, self._plain, self._flags, name)
+        else:
+            words[first_flag:first_flag] = ["-include", name]
+        if not self._flags.is_clang and any(word in ("-MD", "-MMD") for word in self._plain):
+            words.insert(first_flag, "-fpch-deps")  # else GCC's dependency file leaves out what the header holds
+
     def _leading_flags(self) -> list[str]:
         words = [f"-I{self._spell(folder)}" for folder in self._compile.includes]
         words += (f"-D{name}" for name in self._compile.defines)
-        if self._shell.has_colours and self._flags.family == "gnu" and self._compile.depends:
+        if self._shell.has_colours and self._flags.family == "gnu" and (self._compile.depends or self._header):
             words.append("-fdiagnostics-color=always")
         return words
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Iterator
-from typing import Generic, Protocol, TypeVar
+from typing import Generic, Optional, Protocol, TypeVar
 
 from ..base.files import DiskFiles, Files, MemoryStore, Store
 from ..model.target import Target
@@ -29,6 +29,25 @@ class Host(Protocol[H]):
 
     def is_made_from(self, path: str, outputs: Collection[str], /) -> bool:
         """Whether the build needs one of `outputs` in order to make `path`."""
+
+
+Outcome = tuple[int, Optional[str]]  # an exit status, and the program's messages if the host has held them back
+
+
+class Shell(Protocol):
+    """How a host runs a command. The words of a command are in the host's own form, quoted or not."""
+
+    is_dry: bool  # it only shows commands
+    has_colours: bool  # messages that are held back end up on a terminal
+
+    def quote(self, word: str) -> str: ...
+
+    def unquote(self, word: str) -> str: ...
+
+    def run(self, words: list[str], hold_back: bool, title: str = "") -> Outcome:
+        """Logs and runs the command. A host that is set to log short lines shows `title`, if there is one."""
+
+    def say(self, line: str) -> None: ...
 
 
 class SingleTarget:

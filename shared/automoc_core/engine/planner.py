@@ -12,6 +12,7 @@ from ..moc.ownership import Ownership
 from ..moc.placement import OtherTargets, Placement
 from ..moc.selection import Selection
 from ..model.plan import Job, Notes, Plan
+from ..model.settings import PCH
 from ..model.target import Target
 from ..qt.headers import Qt
 from ..scan.facts import Include
@@ -40,6 +41,10 @@ class Planner:
             if not self.files.locate(path):
                 message = f"the source list names {reach.messages.show(path)}, which does not exist and is not built"
                 reach.messages.error("", 0, f"{message}\nCorrect the name, or remove it.")
+        for header in {config.settings[PCH] for config in target.configs}:
+            if isinstance(header, str) and not self.files.locate(header):
+                message = f"AUTOPCH names {reach.messages.show(header)}, which does not exist and is not built"
+                reach.messages.error("", 0, f"{message}\nCorrect the name, or set it to True for Qt's own headers.")
         builder = PlanBuilder(reach)
         planning = Planning(
             reach, builder, Placement(reach, self._selection, self._ownership, builder, others), imports

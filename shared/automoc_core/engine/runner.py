@@ -4,23 +4,28 @@ from __future__ import annotations
 
 import os
 import threading
-from collections.abc import Collection, Sequence
+from collections.abc import Callable, Collection, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
-from ..base.diagnostics import AutomocError, Diagnostic
+from ..base import outputs
+from ..base.diagnostics import AutomocError
 from ..base.files import Store, content_digest, read_file
 from ..base.names import digest, portable, stem
 from ..generators.interface import Log
 from ..generators.registry import GENERATORS
-from ..model.plan import Compile, Job, Notes, Plan
+from ..model.plan import Compile, Job, Notes, Plan, Reason
+from ..model.settings import PCH
 from ..model.target import Target
 from ..qt.executables import Tool, Tools
 from ..qt.headers import Qt, dotted
 from ..scan.file_cache import FileCache
-from . import plan_cache
+from . import plan_cache, shared_folders
 
 if TYPE_CHECKING:
     from ..scan.facts import Facts
+    from .host import Shell
+    from .pch.header import Header
+    from .pch.precompiler import Precompiler
 
 # Raise this when the same inputs come to give other output, so that old build folders and caches are not trusted.
 _OUTPUT_FORMAT = 2
@@ -35,6 +40,8 @@ class Shared(NamedTuple):
     store: Store
     cwd: str  # the compiler's
     qts: Sequence[Qt | None]  # one for each config
+    precompiler: Callable[[], Precompiler]
+    folders: set[str]  # the shared folders of all targets that are planned so far
 
 
 class Made(NamedTuple):
@@ -50,6 +57,9 @@ class Runner:
         self.compiles = {each.unit: each for each in plan.compiles}
         self.also_keep: list[Runner] = []  # others whose files may lie in this target's folder
         self._cache, self._store, self._notes = shared.cache, shared.store, notes
+        self._precompiler, self._planned_folders = shared.precompiler, shared.folders
+        self._shared_folders = shared_folders.used_by(target, plan, self.top)
+        shared.folders.update(self._shared_folders)
         self._tools: dict[tuple[str, int], tuple[Tool, str]] = {}
         for job in plan.jobs:
             if (job.generator, job.config) not in self._tools:
@@ -62,12 +72,16 @@ class Runner:
     def notes(self) -> Notes:
         return plan_cache.unpack_notes(self._notes)
 
-    def warnings(self) -> tuple[Diagnostic, ...]:
-        return self.plan.warnings
+    def precompiled(self, config: int, source: str, shell: Shell) -> Header | None:
+        """The precompiled header for a compile that is about to run. It is made now if need be."""
+        if not self.target.configs[config].settings[PCH]:
+            return None
+        return self._precompiler().header(self.target.configs[config], self.qts[config], source, shell)
 
-    def runs_after(self, _unit: int) -> Sequence[str]:
-        """Outputs that speed a compile up, and so are no part of its signature."""
-        return ()
+    def precompiled_reasons(self) -> list[tuple[str, Reason]]:
+        """For each source under AUTOPCH: which header it gets, or why none."""
+        is_on = any(config.settings[PCH] for config in self.target.configs)
+        return self._precompiler().explain(self.target, self.qts) if is_on else []
 
     def signature(self, job: Job) -> str:
         """All that the outputs depend on besides the content of the job's files. Two checkouts give the same."""
@@ -81,6 +95,8 @@ class Runner:
         """
         qt = self.qts[config]
         text = f"automoc {_OUTPUT_FORMAT}, Qt {dotted(qt.version) if qt else 'none'}"
+        if isinstance(header := self.target.configs[config].settings[PCH], str):
+            text += f", after {portable(header, self.top)}"
         if compile_:
             more = [fold.condition or "again" for fold in compile_.folds if fold.condition or fold.again]
             if more or compile_.includes or compile_.defines or compile_.first_include:
@@ -116,13 +132,17 @@ class Runner:
         """Deletes our files that are no longer planned, so that no compile finds an old one."""
         name, key = f"swept {self.target.key}", digest(repr([each._outline() for each in (self, *self.also_keep)]), 16)
         if self._store.get(name) != key.encode():
-            from ..base.outputs import sweep  # noqa: PLC0415
-
-            sweep(self.target.folder, {path for each in (self, *self.also_keep) for path in each._files()})
+            outputs.sweep(self.target.folder, {path for each in (self, *self.also_keep) for path in each._files()})
+            shared_folders.sweep(self._store, self.target.key, self._shared_folders, self._planned_folders)
             self._store.put(name, key.encode())
 
     def _outline(self) -> tuple[object, ...]:
-        return self.target.folder, [job.outputs for job in self.plan.jobs], [*self.compiles]
+        return (
+            self.target.folder,
+            [job.outputs for job in self.plan.jobs],
+            [*self.compiles],
+            sorted(self._shared_folders),
+        )
 
     def _files(self) -> list[str]:
         wrappers = [path for each in self.plan.compiles if each.folds for path in self.wrapper_files(each.unit)]

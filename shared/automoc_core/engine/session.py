@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import contextlib
 import os
+import threading
 from collections.abc import Callable, Collection
 from typing import TYPE_CHECKING, Any, Generic, TypeVar
 
@@ -12,7 +14,8 @@ from ..base.gc_pause import gc_paused
 from ..generators.registry import GENERATORS
 from ..moc.linked_targets import Claimant, other_owners
 from ..model.compiler_flags import Flags
-from ..model.plan import Claim, Notes, Plan
+from ..model.plan import Claim, Notes, Plan, Reason
+from ..model.settings import PCH
 from ..model.target import Target
 from ..qt.headers import Qt, qt_on_path
 from ..scan.file_cache import FileCache
@@ -22,6 +25,7 @@ from .plan_cache import Record
 from .runner import Runner, Shared
 
 if TYPE_CHECKING:
+    from .pch.precompiler import Peer, Precompiler
     from .planner import Planner
 
 T = TypeVar("T")
@@ -49,6 +53,10 @@ class Session(Generic[H]):
         self._unread: dict[H, set[str]] = {}
         self._waiting: dict[H, Pending] = {}
         self._failures: dict[H, AutomocError] = {}
+        self._folders: set[str] = set()
+        self._peers: list[Peer] = []
+        self._precompiler: Precompiler | None = None
+        self._lock = threading.Lock()
 
     def target(self, handle: H) -> Target:
         target = self.graph.target(handle)
@@ -91,6 +99,10 @@ class Session(Generic[H]):
         planner = self._planner(handle, waits=False)
         return planner.plan(OtherTargets(owners, lambda _: True), self._imports(handle))
 
+    def preview_precompiled(self, handle: H) -> list[tuple[str, Reason]]:
+        self._find_peers(handle)
+        return self.precompiler().explain(self.target(handle), self._qts_of(self.target(handle)))
+
     def planned(self, handle: H) -> list[Runner]:
         """The plans of the target and of all that it links, as far as this run has made them."""
         runners = (self._runners.get((each, ())) for each in (handle, *self.graph.linked(handle)))
@@ -127,8 +139,27 @@ class Session(Generic[H]):
 
     def _runner(self, handle: H, unfolded: tuple[str, ...]) -> Runner:
         target, record = self.target(handle), self.record(handle, unfolded)
-        shared = Shared(self.cache, self.host.store, self.cwd, [self.qt(each.flags) for each in target.configs])
+        if not self._peers and any(config.settings[PCH] is True for config in target.configs):
+            self._find_peers(handle)
+        shared = Shared(self.cache, self.host.store, self.cwd, self._qts_of(target), self.precompiler, self._folders)
         return Runner(shared, target, record.plan, record.notes, self._unread.get(handle, ()))
+
+    def _qts_of(self, target: Target) -> list[Qt | None]:
+        return [self.qt(config.flags) for config in target.configs]
+
+    def _find_peers(self, handle: H) -> None:
+        """Describes the other targets now, since the worker threads that count their sources must not ask the host."""
+        for each in dict.fromkeys([*self.host.handles(), handle]):
+            with contextlib.suppress(AutomocError):  # that target's own plan reports it
+                if target := self.graph.target(each):
+                    self._peers.append((target, self._qts_of(target)))
+
+    def precompiler(self) -> Precompiler:
+        from .pch.precompiler import Precompiler  # noqa: PLC0415
+
+        with self._lock:
+            self._precompiler = self._precompiler or Precompiler(self.host.store, self.top, self.cwd, self._peers)
+            return self._precompiler
 
     def record(self, handle: H, unfolded: tuple[str, ...] = ()) -> Record:
         """The stored plan if it still holds, else a new one."""
@@ -195,7 +226,7 @@ class Session(Generic[H]):
         if entry is None:
             target = self.target(handle)
             described = target._replace(units=(), place=("", 0), environs=()), [*map(tuple, target.units)]
-            qts = [self.qt(config.flags) for config in target.configs]
+            qts = self._qts_of(target)
             imports = () if variant == "blind" else self._imports(handle)
             name = f"plan {variant} {target.key}"
             key = repr((self.top, self.cwd, os.path.realpath(target.folder), qts, more, imports, described))
@@ -214,7 +245,7 @@ class Session(Generic[H]):
 
         target = self.target(handle)
         files = TrackedFiles(self.cache, target, self._unread.get(handle, ()) if waits else (), waits)
-        return Planner(files, target, [self.qt(config.flags) for config in target.configs], self.cwd)
+        return Planner(files, target, self._qts_of(target), self.cwd)
 
     def _keep(self, entry: _Entry, record: Record) -> None:
         entry.record, entry.planner = record, None

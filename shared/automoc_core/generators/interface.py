@@ -45,8 +45,6 @@ class Generator:
     output_pattern = ""  # the usual name of a file's output; {stem} and {name} are the file's
     named_when_listed = False  # a listed file's output is declared at once, so that scripts can use it
     builder = ""  # the name under which a script can run it on one file
-    in_autogen = True  # the goal `autogen` makes its outputs
-    is_reproducible = True  # the same inputs give the same bytes, so a host may cache and check its outputs
     goal = ""  # the name of a goal that runs only when asked for
 
     @property

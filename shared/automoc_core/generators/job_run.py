@@ -104,6 +104,15 @@ class JobRun:
             raise error("\n".join([f"{self._generator.name} wrote no output", *self.remarks]), self._job.inputs[0])
         return content
 
+    def note_read_files(self, suffix: str, but_under: tuple[str, ...] = ()) -> None:
+        """Takes the dependency file `scratch(suffix)`. The job runs again when one of the files in it changes."""
+        known = {*self._job.inputs, *self._job.depends}
+        for name in process.make_prerequisites(read_output(self.scratch(suffix)) or b""):
+            spelt = os.path.join(self.top, name)
+            path = os.path.normpath(spelt)
+            if path not in known and not path.startswith(but_under):
+                self.discovered.append(path if os.path.exists(path) else os.path.realpath(spelt))
+
     def write(self, output: str, content: bytes) -> None:
         outputs.write(output, outputs.MARK + content if outputs.takes_mark(output) else content, not self._keeps_times)
 

@@ -77,11 +77,7 @@ class Moc(Generator):
             )
         installed = installed_prefixes(run.config.flags, run.qt.headers if run.qt else "")
         installed += tuple(os.path.join(folder, "") for folder in system)
-        known = {*job.inputs, *job.depends}
-        for name in _dependencies(read_output(run.scratch(".d")) or b""):
-            path = os.path.normpath(os.path.join(run.top, name))
-            if path not in known and not path.startswith(installed):
-                run.discovered.append(path if os.path.exists(path) else os.path.realpath(os.path.join(run.top, name)))
+        run.note_read_files(".d", installed)
         return read_output(run.scratch()) or b""
 
 
@@ -130,12 +126,6 @@ def _call(run: JobRun, arguments: list[str]) -> None:
 
         arguments = ["@" + run.write_scratch(".rsp", b"".join(encode_argument(word) + b"\n" for word in arguments))]
     run.call(arguments)
-
-
-def _dependencies(rule: bytes) -> list[str]:
-    """The prerequisites in a rule of Make's."""
-    words = re.findall(rb"(?:\\ |\S)+", rule.replace(b"\\\n", b" ").partition(b": ")[2])
-    return [os.fsdecode(re.sub(rb"\\([ #])|\$(\$)", rb"\1\2", word)) for word in words]
 
 
 def _check_old_output(old: str, content: bytes, source: str) -> None:

@@ -21,7 +21,7 @@ class Flags(NamedTuple):
     forced: tuple[str, ...] = ()  # -include
     rest: tuple[str, ...] = ()  # whatever else may change a predefined macro
     prefix_maps: tuple[str, ...] = ()  # -ffile-prefix-map and its kin
-    system_includes: tuple[str, ...] = ()  # those of `includes` whose headers give no warnings
+    folder_options: tuple[tuple[str, str], ...] = ()  # each option that names an include folder, and that folder
     sysroot: str = ""
     programs: tuple[str, ...] = ()  # the files that PATH gives for `compiler`
 
@@ -42,9 +42,20 @@ class Flags(NamedTuple):
         return self.family == "msvc" or any(word.endswith("windows-msvc") for word in self.rest)
 
     @property
+    def is_clang(self) -> bool:
+        """As far as the names tell: `c++` is often a link to it, and on macOS even `g++` is Clang."""
+        names = " ".join(map(os.path.basename, (*self.compiler, *map(os.path.realpath, self.programs))))
+        return "clang" in names or (self.platform == "macos" and not re.search(r"g\+\+-\d", names))
+
+    @property
     def bare_compiler(self) -> tuple[str, ...]:
         """`compiler` without the launchers that cache or distribute its work."""
         return tuple(word for word in self.compiler if not is_launcher(word))
+
+    @property
+    def code_options(self) -> tuple[str, ...]:
+        """`rest` with -fPIC once: a shared library gets it from the host too, and its code is no different."""
+        return (*(word for word in self.rest if word != "-fPIC"), "-fPIC") if "-fPIC" in self.rest else self.rest
 
     def defines(self, name: str) -> bool:
         return any(macro[:2] == "-D" and macro_name(macro) == name for macro in self.macros)
@@ -74,6 +85,7 @@ _GNU = {
     "-imacros": "forced",
     **dict.fromkeys(("-MF", "-MT", "-MQ", "-MJ", "-Xlinker", "-Xassembler")),
 }
+_FOLDERS = (("quote", "-iquote"), ("include", "-I"), ("system", "-isystem"), ("after", "-idirafter"))
 _MSVC_NAMES = {
     "I": "include",
     "external:I": "system",
@@ -122,8 +134,8 @@ def parse_flags(words: Sequence[str], cwd: str, environ: Mapping[str, str], ours
     for variable, kind in (("CPATH", "include"), ("CPLUS_INCLUDE_PATH", "system")):
         found[kind] += filter(None, environ.get(variable, "").split(os.pathsep))
     sysroot = _sysroot(rest, cwd)
-    system = _absolute([*found["system"], *found["after"]], cwd, sysroot)
-    includes = _absolute([*found["quote"], *found["include"], *system], cwd, sysroot)
+    includes = _absolute([*found["quote"], *found["include"], *found["system"], *found["after"]], cwd, sysroot)
+    options = ((option + path, *_absolute([path], cwd, sysroot)) for kind, option in _FOLDERS for path in found[kind])
     frameworks = [os.path.dirname(os.path.dirname(path)) for path in includes if path.endswith(".framework/Headers")]
     return Flags(
         compiler,
@@ -134,10 +146,15 @@ def parse_flags(words: Sequence[str], cwd: str, environ: Mapping[str, str], ours
         tuple(found["forced"]),
         tuple(rest),
         tuple(word for word in arguments if re.match(r"-f(file|macro|debug)-prefix-map=", word)),
-        system,
+        tuple((word, path) for word, path in options if path != ours),
         sysroot,
         tuple(path for word in compiler if (path := which(word, environ))),
     )
+
+
+def forced_include(compiler: Sequence[str], path: str) -> list[str]:
+    """The options that put a header before every source."""
+    return [f"/FI{path}"] if _family(compiler, ()) == "msvc" else ["-include", path]
 
 
 def is_launcher(word: str) -> bool:

@@ -165,6 +165,15 @@ def _length(value: Any, _: Resolve) -> int:
     return int(value)
 
 
+def _precompiled(value: Any, resolve: Resolve) -> bool | str:
+    try:
+        return read_switch(value, resolve)
+    except ValueError:
+        if isinstance(value, (int, float, dict)) or len([*flatten(value)]) != 1:
+            raise ValueError("must be True, False or one header") from None
+        return read_path(value, resolve) or False
+
+
 def switch_setting(name: str) -> Setting[bool]:
     return Setting(name, True, read_switch)
 
@@ -186,4 +195,5 @@ DEPEND_FILTERS: Setting[tuple[tuple[str, str], ...]] = Setting("AUTOMOC_DEPEND_F
 SKIP = paths_setting("AUTOGEN_SKIP")
 BUILD_DIR = Setting("AUTOGEN_BUILD_DIR", "", read_path)
 COMMAND_LENGTH = Setting("AUTOGEN_COMMAND_LINE_LENGTH_MAX", 32000 if os.name == "nt" else 128000, _length)
-COMMON_SETTINGS: tuple[Setting[Any], ...] = (MACRO_NAMES, DEPEND_FILTERS, SKIP, BUILD_DIR, COMMAND_LENGTH)
+PCH: Setting[bool | str] = Setting("AUTOPCH", False, _precompiled)
+COMMON_SETTINGS: tuple[Setting[Any], ...] = (MACRO_NAMES, DEPEND_FILTERS, SKIP, BUILD_DIR, COMMAND_LENGTH, PCH)

@@ -7,6 +7,7 @@ from typing import Any
 
 from ..base.diagnostics import shown
 from ..base.names import portable
+from ..engine.pch.precompiler import REFUSALS
 from ..moc.hidden_macros import hidden_classes
 from ..model.plan import Notes, Plan, Reason, Verdict
 from ..model.settings import Dialect
@@ -48,6 +49,20 @@ _REASONS = {
     "pragma": "{} leaves #pragma {} in force",
     "hidden_type": "{} declares another {}",
     "unlinked_class": "{} completes the class {}, whose moc output is not linked",
+    # Which precompiled header a source gets.
+    "entry": "<{}>",
+    "own_header": "{}",
+    # Why it gets none.
+    **REFUSALS,
+    "other_forced": "another header is forced in before that of AUTOPCH",
+    "no_qt": "Qt is not on the include path",
+    "no_entry": "it includes none of the Qt headers that automoc precompiles",
+    "too_few": "too few sources start with <{}> for that to pay",
+    "macro": "it defines {} before <{}>, which may read that macro",
+    "code": "{}:{} has code before any of the Qt headers that automoc precompiles",
+    "directive": "the directive at {}:{} comes before any of the Qt headers that automoc precompiles",
+    "unknown_header": "{}:{} first includes {}, which may change what Qt's headers mean",
+    "own_precompiled": "it starts with {}, which is precompiled already",
 }
 
 
@@ -78,7 +93,17 @@ def records(plan: Plan, verdicts: Iterable[Verdict], top: str) -> list[dict[str,
     ]
 
 
-def text(title: str, plan: Plan, verdicts: Iterable[Verdict], top: str) -> str:
+def precompiled_records(reasons: Iterable[tuple[str, Reason]], top: str) -> list[dict[str, Any]]:
+    answers = ((source, reason[0] in ("entry", "own_header"), in_words(reason, top)) for source, reason in reasons)
+    return [
+        {"file": portable(source, top), "precompiled": words if has else None, "why_not": None if has else words}
+        for source, has, words in answers
+    ]
+
+
+def text(
+    title: str, plan: Plan, verdicts: Iterable[Verdict], precompiled: Iterable[tuple[str, Reason]], top: str
+) -> str:
     lines = []
     for entry in records(plan, verdicts, top):
         classes = entry["classes"]
@@ -93,4 +118,7 @@ def text(title: str, plan: Plan, verdicts: Iterable[Verdict], top: str) -> str:
         if job.inputs and job.generator != "moc":
             inputs, outputs = (", ".join(portable(path, top) for path in paths) for paths in (job.inputs, job.outputs))
             lines.append(f"  {inputs}\n    {job.generator}: makes {outputs}")
+    for entry in precompiled_records(precompiled, top):
+        answer = "precompiled header: {precompiled}" if entry["precompiled"] else "no precompiled header: {why_not}"
+        lines.append(f"  {entry['file']}\n    {answer.format(**entry)}")
     return "\n".join([title, *lines])

@@ -68,6 +68,7 @@ class PlanBuilder:
         """Has the generated file `source` compiled by itself, and linked."""
         if source not in self._extras:
             self._extras[source] = CompileNeeds(self._target.folder, config)
+            self.reads(self._extras[source], self._reach.graphs[config].forced)
         return self._extras[source]
 
     def reads(self, needs: CompileNeeds, paths: Iterable[str]) -> None:

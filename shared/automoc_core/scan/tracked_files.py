@@ -10,6 +10,7 @@ from collections.abc import Collection, Iterable, Iterator, Sequence
 from ..base.diagnostics import AutomocError
 from ..base.files import Pending, read_file
 from ..base.names import FOLDER_SUFFIX, HEADER_SUFFIXES
+from ..base.outputs import is_marked
 from ..model.settings import SKIP
 from ..model.target import Target
 from .facts import Facts
@@ -138,7 +139,7 @@ class TrackedFiles:
             try:
                 data = read_file(key[0])
             except AutomocError:
-                if not self.skipped(path):
+                if not (self.skipped(path) or is_marked(key[0])):  # the source of a big resource holds no class
                     raise
                 return _NOTHING
             facts = self._cache.facts[key] = lex(data, self._dialect)

@@ -129,11 +129,14 @@ class _Shell:
     def say(self, line: str) -> None:
         _show(line, self._target, self._env)
 
-    def run(self, words: list[str], hold_back: bool) -> tuple[int, str | None]:
+    def run(self, words: list[str], hold_back: bool, title: str = "") -> tuple[int, str | None]:
         env = self._env
         words = self._through_response_file(words) if self.uses_response_file and not self.is_dry else words
-        self.say(self._announced or " ".join(_NEEDLESS_QUOTES.sub(r"\1", word) for word in words))
-        self._announced = ""
+        if self._announced:  # by a *COMSTR
+            self.say(title or self._announced)
+            self._announced = self._announced if title else ""
+        else:
+            self.say(" ".join(_NEEDLESS_QUOTES.sub(r"\1", word) for word in words))
         if self.is_dry:
             return 0, None
         arguments = env["SHELL"], env.get("ESCAPE", str), words[0], words, self._environ

@@ -148,18 +148,23 @@ def _folder(declared: Declaration) -> str:
 
 
 def compile_flags(target: Any, source: Any, env: Any, for_signature: bool) -> Any:  # noqa: ARG001 - passed by name
-    """The flags that every C++ compile of a target gets, in compile_commands.json too: above all our include folder."""
+    """The flags that each C++ compile gets, in compile_commands.json too: our include folder, and a prefix header."""
     if for_signature or not target:
         return ""
     node = target[0].get() if isinstance(target[0], SCons.Util.Proxy) else target[0]
     declared = DECLARED.objects.get(node) or _HOMES.get(node)
     if declared is None:
         return ""
+    inside = top_of(env) + os.sep
     try:
-        folder = api.include_folder(_folder(declared)).removeprefix(top_of(env) + os.sep)
+        words = ["-I" + api.include_folder(_folder(declared)).removeprefix(inside)]
+        own = settings_of(env, node.cwd or declared.cwd)[api.PCH] if env.get(api.PCH.name) else False
+        if isinstance(header := own or settings_of(declared.env, declared.cwd)[api.PCH], str):
+            path = compiled_path(env.fs.File(header)).removeprefix(inside)
+            words += api.forced_include(env.subst("$CXX").split(), path)
     except api.AutomocError:  # planning reports it
         return ""
-    return [SCons.Subst.Literal(f"-I{folder}")]
+    return [*map(SCons.Subst.Literal, words)]
 
 
 def top_of(env: Any) -> str:

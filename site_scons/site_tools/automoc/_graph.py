@@ -69,7 +69,7 @@ class Graph:
             return [own]  # the script's own target of this name, which our alias would hide
         runners = [self._add_target(each) for each in DECLARED.goals[goal]]
         jobs = [] if goal.name in api.GOALS else [job for runner in runners for job in runner.plan.jobs]
-        return [self._node(job.outputs[0]) for job in jobs if api.GENERATORS[job.generator].in_autogen]
+        return [self._node(job.outputs[0]) for job in jobs]
 
     def waiting_for(self, env: Any, pending: api.Pending) -> Any:
         if pending not in self._waits:
@@ -140,8 +140,6 @@ class Graph:
         self.compiles[node] = runner, (unit, compile_)
         config = runner.target.units[unit].config
         self._add_compile(node, runner.compile_signature(config, compile_), compile_.depends if compile_ else ())
-        if after := runner.runs_after(unit):
-            node.add_prerequisite([*map(self._node, after)])
 
     def _add_extra(self, declared: Declaration, runner: api.Runner, extra: api.Extra) -> Any:
         builder, env, cwd, like = self.host.description(declared).models[extra.config]
@@ -186,7 +184,7 @@ class Graph:
             outputs[0].add_dependency(self._job_needs(declared, job, with_inputs=False))
             self._late_nodes += outputs
         self.jobs.update(dict.fromkeys(outputs, (runner, job)))
-        _internals.set_policy(outputs, api.GENERATORS[job.generator].is_reproducible, job.outputs[0] in runner.stale)
+        _internals.rebuild_if_changed(outputs, job.outputs[0] in runner.stale)
         return node
 
     def _job_needs(self, declared: Declaration, job: api.Job, with_inputs: bool = True) -> list[Any]:
@@ -196,7 +194,7 @@ class Graph:
     def _announce(self, declared: Declaration, runner: api.Runner) -> None:
         envs = [declared.env, *(model.env for model in self.host.description(declared).models)]
         typos = self._typos.check((name for env in envs for name in env.Dictionary()), lambda _: declared.place)
-        if warnings := (*typos, *runner.warnings()):
+        if warnings := (*typos, *runner.plan.warnings):
             SCons.Warnings.warn(AutomocWarning, f"automoc, in {declared.name!r}:\n{api.render(warnings, self.top)}")
         if getattr(SCons.Script.Main.OptionsParser.values, "automoc_explain", False):
             print(api.explain(runner, runner.target.key))

@@ -52,14 +52,10 @@ def force_scan() -> bytes:
     return b"not scanned" if SCons.Node.implicit_cache else b""
 
 
-def set_policy(outputs: list[Any], is_reproducible: bool, is_stale: bool) -> None:
+def rebuild_if_changed(outputs: list[Any], is_stale: bool) -> None:
     """Has a job run again if its output is not what SCons last recorded, as after a build that was killed."""
-    for node in outputs:
-        if not is_reproducible:
-            node.set_nocache(True)
-        elif node.exists() and node.get_csig() != getattr(node.get_stored_info().ninfo, "csig", None):
-            is_stale = True
-    outputs[0].set_always_build(is_stale)
+    changed = (it.exists() and it.get_csig() != getattr(it.get_stored_info().ninfo, "csig", None) for it in outputs)
+    outputs[0].set_always_build(is_stale or any(changed))
 
 
 def set_late_sources(node: Any, objects: list[Any]) -> None:

@@ -79,9 +79,9 @@ def AutogenFiles(env: Any, targets: Any) -> list[str]:  # noqa: N802
                 f"AutogenFiles needs a program or library that was declared with the tool, not {node}"
             )
         for job in or_stop(env, partial(_preview, session, declared)):
-            outputs = [*map(host.files.node, job.outputs)] if api.GENERATORS[job.generator].in_autogen else []
+            outputs = [*map(host.files.node, job.outputs)]
             paths.update(each.get_abspath() for each in outputs)
-            if outputs and not outputs[0].has_builder():  # so that the script can use them as sources
+            if not outputs[0].has_builder():  # so that the script can use them as sources
                 for output in NamedOutputBuilder(declared.env, outputs, []):
                     DECLARED.outputs[output] = declared
                     _internals.scan_in_every_build(output)

@@ -8,21 +8,21 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from typing import TYPE_CHECKING
 
-from ..base.files import content_digest
-from ..base.names import digest, identifier, portable, stem
-from ..model.plan import Job
-from ..model.settings import executable_setting, options_setting, switch_setting
-from ..qt.executables import Program
-from .interface import Generator, Planning
+from ...base.files import content_digest, file_stamp
+from ...base.names import digest, identifier, portable, stem
+from ...model.plan import Job
+from ...model.settings import executable_setting, options_setting, switch_setting
+from ...qt.executables import Program
+from ..interface import Generator, Planning, option_values
 
 if TYPE_CHECKING:
-    from ..scan.reachability import Reachability
-    from .job_run import JobRun
+    from ...scan.reachability import Reachability
+    from ..job_run import JobRun
 
 ENABLED = switch_setting("AUTORCC")
 Attributes = tuple[tuple[str, str], ...]
 Entry = tuple[Attributes, Attributes, str]  # of a .qrc: the attributes of <qresource> and of <file>, and the path
-_ENTRY_POINT = re.compile(rb"(?:(\w+)\()?(q(?:Init|Cleanup)Resources_\w+)(?(1)\))")
+_BIG = 256 << 10  # bytes; above this, the array that rcc writes takes the compiler about a second
 
 
 class Rcc(Generator):
@@ -55,7 +55,7 @@ class Rcc(Generator):
             builder.add(_job_for_qrc(reach, path, output, identifier(stem(path))))
 
     def command(self, job: Job, run: JobRun) -> list[str]:
-        from ..scan.qt_xml import resource_file  # noqa: PLC0415
+        from ...scan.qt_xml import resource_file  # noqa: PLC0415
 
         name, _, entries = job.params
         given, version = " ".join(run.options), run.tool.version
@@ -72,14 +72,21 @@ class Rcc(Generator):
         return [*arguments, *run.options, "-o", run.spell(run.scratch()), run.spell(qrc)]
 
     def make(self, job: Job, run: JobRun) -> None:
-        run.call(self.command(job, run), SOURCE_DATE_EPOCH=_file_time(job, run))
-        run.write(
-            job.outputs[0], _with_own_entry_points(run.tidy(run.result()), digest(portable(job.outputs[0], run.top)))
-        )
+        from .code import from_binary, with_own_entry_points  # noqa: PLC0415
+
+        size = sum(stamp[0] for path in job.depends if (stamp := file_stamp(path)))
+        # MSVC limits the length of a string literal.
+        is_big = size > _BIG and run.config.flags.family == "gnu" and not re.search("binary|pass", str(run.options))
+        run.call([*["--binary"] * is_big, *self.command(job, run)], SOURCE_DATE_EPOCH=_file_time(job, run))
+        if is_big:
+            code = from_binary(run.result(), identifier((*option_values(run.options, "name"), job.params[0])[0]))
+        else:
+            code = with_own_entry_points(run.tidy(run.result()), digest(portable(job.outputs[0], run.top)))
+        run.write(job.outputs[0], code)
 
 
 def _job_for_qrc(reach: Reachability, path: str, output: str, name: str) -> Job:
-    from ..scan.qt_xml import read_elements  # noqa: PLC0415
+    from ...scan.qt_xml import read_elements  # noqa: PLC0415
 
     files, messages = reach.files, reach.messages
     data = files.read(path)
@@ -139,18 +146,3 @@ def _file_time(job: Job, run: JobRun) -> str:
     if scripts:
         return str(1 + int(digest("".join(map(content_digest, scripts)), 7), 16))
     return run.environ.get("SOURCE_DATE_EPOCH", "1")
-
-
-def _with_own_entry_points(code: bytes, unique: str) -> bytes:
-    """Gives the functions that register the resource a name of their own, and keeps the usual ones for Q_INIT_RESOURCE.
-
-    Otherwise a shared library would call those of the program, if that has a .qrc of the same name.
-    """
-    if b"qInitResources_" not in code:
-        return code
-    usual = {match[2]: match[0] for match in _ENTRY_POINT.finditer(code) if match[1]}
-    end = b"_" + unique.encode()
-    code = re.sub(rb"\bq(?:Init|Cleanup)Resources_\w+", lambda match: match[0] + end, code)
-    for name, call in usual.items():
-        code += b"int %b();\nint %b() { return %b(); }\n" % (call, call, call.replace(name, name + end))
-    return code

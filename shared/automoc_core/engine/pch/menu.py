@@ -1,0 +1,54 @@
+"""The Qt headers that may be precompiled, and which of them pay for a set of sources.
+
+The menu is fixed, since a header made of what the sources happen to share would change with every edit.
+"""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Collection, Iterable
+from itertools import combinations
+from typing import NamedTuple
+
+
+class Entry(NamedTuple):
+    size: float  # the time that parsing it takes, with that of qobject.h as 1
+    holds: tuple[str, ...] = ()  # the next smaller entries that it includes
+
+
+# By file name, largest first.
+MENU = {
+    "QtQuick": Entry(4.0, ("QtGui", "QtNetwork", "qquickitem.h")),
+    "QtWidgets": Entry(3.6, ("QtGui", "qwidget.h")),
+    "QtGui": Entry(2.9, ("QtCore",)),
+    "QtNetwork": Entry(2.4, ("QtCore",)),
+    "QtCore": Entry(2.2, ("qobject.h",)),
+    "qquickitem.h": Entry(1.8, ("qqml.h",)),
+    "qgraphicsitem.h": Entry(1.5, ("qobject.h",)),
+    "qwidget.h": Entry(1.4, ("qobject.h",)),
+    "qqml.h": Entry(1.3, ("qobject.h",)),
+    "qobject.h": Entry(1.0, ("qstring.h",)),
+    "qstring.h": Entry(0.6),
+}
+_MAKING = 2.6  # times the entry's size
+_SAVING = 0.85  # of its size, for each source: loading it takes time too
+
+
+def with_smaller(name: str) -> set[str]:
+    return {name}.union(*map(with_smaller, MENU[name].holds))
+
+
+def largest(names: Collection[str]) -> str:
+    return next((name for name in MENU if name in names), "")
+
+
+def worth_making(sources: Iterable[frozenset[str]]) -> tuple[str, ...]:
+    """The entries that save the most time. Each source is given as the entries that it could take."""
+    counts = Counter(filter(None, sources))
+    wanted = [name for name in MENU if any(name in each for each in counts)]
+
+    def gain(made: tuple[str, ...]) -> float:
+        saved = (MENU[name].size * count for each, count in counts.items() if (name := largest(each & set(made))))
+        return _SAVING * sum(saved) - _MAKING * sum(MENU[name].size for name in made)
+
+    return max((made for count in range(len(wanted) + 1) for made in combinations(wanted, count)), key=gain)
