@@ -55,7 +55,7 @@ class Log(str):
 def snapshot(root):
     """When each file was last written, but for the hosts' own records."""
     files = (path for path in [*root.rglob("*"), *(root / "build").rglob("*")] if path.is_file())
-    own = re.compile(r"\.sconsign|\.wafpickle|\.lock-waf|compile_commands|.*\.pyc$")
+    own = re.compile(r"\.sconsign|\.wafpickle|\.lock-waf|config\.log|compile_commands|.*\.pyc$")
     return {path: (path.stat().st_mtime_ns, path.stat().st_ino) for path in files if not own.match(path.name)}
 
 

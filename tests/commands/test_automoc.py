@@ -50,10 +50,10 @@ def test_init_again_upgrades_only_its_own_files(tmp_path):
     copy = tmp_path / "site_scons/site_tools/automoc"
     manifest = (copy / "COPIED_FILES.txt").read_text()
     machine.write(
-        copy, {"_hooks.py": "old", "_gone.py": "old", "mine.py": "mine", "COPIED_FILES.txt": manifest + "_gone.py\n"}
+        copy, {"_builders.py": "old", "_gone.py": "old", "mine.py": "mine", "COPIED_FILES.txt": manifest + "_gone.py\n"}
     )
     assert "Upgraded" in automoc(tmp_path, "init", "scons")
-    assert (copy / "_hooks.py").read_text() != "old"
+    assert (copy / "_builders.py").read_text() != "old"
     assert [(copy / name).exists() for name in ("_gone.py", "mine.py")] == [False, True]
     assert (tmp_path / "SConstruct").read_text() == "mine"
 
@@ -120,7 +120,7 @@ def test_installing_from_a_git_url(tmp_path):
         ]
     )
     for name in (
-        "SCons/Tool/automoc/_hooks.py",
+        "SCons/Tool/automoc/_builders.py",
         "automoc/_features.py",
         "automoc_core/scan/lexer.py",
         "lib/automoc4/FindAutomoc4.cmake",

@@ -107,7 +107,8 @@ def test_a_header_that_the_user_mocs_is_not_done_twice(scons):
         f"env.Program('app', ['main.cpp', 'alpha.cpp', env.Command('hand.cpp', 'alpha.h', "
         f"'{machine.qt_tool('moc')} $SOURCE -o $TARGET')])"
     )
-    assert declare(scons.write(ALPHA), lines).check("Alpha(ping)").moced == []
+    declare(scons.write(ALPHA), lines).check("Alpha(ping)")
+    assert not scons.generated("moc_*.cpp")
 
 
 def test_versioned_installed_and_header_only_libraries(scons):

@@ -76,7 +76,7 @@ class Generation:
         if tool is None:
             raise error(f"cannot start {moc}\nSet QT_MOC_EXECUTABLE to Qt's moc, and run CMake again.")
         config = Config(self._flags, Settings(), "")
-        setup = Setup(config, self._qt, tool, os.environ, "", "", self._selection.files.facts, keeps_times=True)
+        setup = Setup(config, self._qt, tool, os.environ, "", "", self._selection.files.facts, under_make=True)
 
         def work(name: str) -> Sequence[Diagnostic]:
             announce(jobs[name], name)

@@ -25,10 +25,11 @@ def takes_mark(path: str) -> bool:
 
 
 @contextlib.contextmanager
-def scratch(beside: str, suffix: str = "") -> Iterator[str]:
-    """A name for a file that is gone afterwards."""
+def scratch(beside: str, suffix: str = "", unique: bool = True) -> Iterator[str]:
+    """A name for a file that is gone afterwards. Unless `unique` it is fixed, and replaces what a killed run left."""
     os.makedirs(os.path.dirname(beside), exist_ok=True)
-    path = f"{beside}.{os.getpid()}-{threading.get_native_id()}{SCRATCH}{suffix}"
+    path = beside + f".{os.getpid()}-{threading.get_native_id()}" * unique + SCRATCH + suffix
+    remove(path)
     try:
         yield path
     finally:

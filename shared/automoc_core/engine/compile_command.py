@@ -99,6 +99,8 @@ class UnitCompile:
         self._write(self._wrapper, wrapper_text(self._wrapper, folds))
         source = self._plain[self._source[0]][len(self._source[1]) :]
         more = [word for path in (*map(self._spell, (*first, self._prelude)), source) for word in ("-include", path)]
+        if self._flags.distributor or "CCACHE_PREFIX" in self._runner.target.environs[self._unit.config]:
+            more[-2:] = ["-include" + source]  # distcc would see two sources, and keep the compile on this machine
         maps = [] if os.path.isabs(source) or self._flags.compiler in _NO_PREFIX_MAP else self._prefix_maps()
         status, text = self._shell.run(self._command(self._wrapper, [*maps, *more]), hold_back=True)
         if status and maps and re.search(r"(unknown argument|unrecognized).*-fmacro-prefix-map", text or ""):

@@ -39,13 +39,13 @@ class Setup(NamedTuple):
     top: str
     cwd: str  # the compiler's
     facts: Callable[[str], Facts]
-    keeps_times: bool = False  # an output that comes out the same is not written again, for the sake of make
+    under_make: bool = False  # then an output that comes out the same is not written again
 
 
 class JobRun:
     def __init__(self, generator: Generator, job: Job, setup: Setup, log: Log) -> None:
         self._generator, self._job, self._log = generator, job, log
-        self.config, self.qt, self.tool, self.environ, self.top, self.cwd, self.facts, self._keeps_times = setup
+        self.config, self.qt, self.tool, self.environ, self.top, self.cwd, self.facts, self._under_make = setup
         self.options = self.config.settings[generator.options] if generator.options else ()
         self.remarks: list[str] = []  # the program's warnings
         self.discovered: list[str] = []  # files that the program has read, and that the plan did not foresee
@@ -68,7 +68,9 @@ class JobRun:
     def scratch(self, suffix: str = "") -> str:
         """The name of a temporary file beside the first output, the same for each suffix."""
         if suffix not in self._scratch:
-            self._scratch[suffix] = self._cleanup.enter_context(outputs.scratch(self._job.outputs[0], suffix))
+            # Under make, two targets may run the same job at once.
+            name = outputs.scratch(self._job.outputs[0], suffix, unique=self._under_make)
+            self._scratch[suffix] = self._cleanup.enter_context(name)
         return self._scratch[suffix]
 
     def scratch_folder(self) -> str:
@@ -114,7 +116,7 @@ class JobRun:
                 self.discovered.append(path if os.path.exists(path) else os.path.realpath(spelt))
 
     def write(self, output: str, content: bytes) -> None:
-        outputs.write(output, outputs.MARK + content if outputs.takes_mark(output) else content, not self._keeps_times)
+        outputs.write(output, outputs.MARK + content if outputs.takes_mark(output) else content, not self._under_make)
 
     @staticmethod
     def tidy(code: bytes) -> bytes:

@@ -48,6 +48,12 @@ class Flags(NamedTuple):
         return "clang" in names or (self.platform == "macos" and not re.search(r"g\+\+-\d", names))
 
     @property
+    def distributor(self) -> str:
+        """The launcher that sends compiles to other machines, if there is one."""
+        names = map(os.path.basename, (*self.compiler, *map(os.path.realpath, self.programs)))
+        return next((name for name in names if name in ("distcc", "icecc")), "")
+
+    @property
     def bare_compiler(self) -> tuple[str, ...]:
         """`compiler` without the launchers that cache or distribute its work."""
         return tuple(word for word in self.compiler if not is_launcher(word))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import re
 from collections.abc import Collection, Iterator, Mapping
 from typing import Any, NamedTuple
 
@@ -225,6 +226,8 @@ def command_words(node: Any, env: Any) -> list[str]:
 
 def unquote(word: str) -> str:
     """A word as the shell would pass it on, as far as that can be told from the word alone."""
+    if word.startswith('"') and os.name != "nt":  # shlex would keep these backslashes, but a shell does not
+        word = re.sub(r"\\(.)", lambda match: match[1] if match[1] in "$`" else match[0], word)
     try:
         return "".join(api.split_command(word)) if not set(word).isdisjoint("\"'\\") else word
     except ValueError:

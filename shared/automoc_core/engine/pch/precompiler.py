@@ -185,10 +185,9 @@ def _in_either_tree(target: Target, path: str) -> str | None:
 
 
 def _refusal(flags: Flags) -> Reason:
-    names = [os.path.basename(name) for name in (*flags.compiler, *map(os.path.realpath, flags.programs))]
     if flags.family != "gnu":
         return "other_compiler", flags.bare_compiler[0]
-    return next((("distributed", name) for name in names if name in ("distcc", "icecc")), ())
+    return ("distributed", flags.distributor) if flags.distributor else ()
 
 
 def _is_always_given(macro: str) -> bool:
