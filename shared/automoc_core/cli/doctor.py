@@ -59,7 +59,7 @@ def run(_options: argparse.Namespace) -> int:
 def _show(qt: Installation) -> bool:
     print(f"Qt {dotted(qt.version)}, from {qt.origin}\n  headers   {qt.headers}")
     tools, found = Tools(MemoryStore()), set()
-    for program in filter(None, (each.program for each in GENERATORS.values())):
+    for program in dict.fromkeys(filter(None, (each.program for each in GENERATORS.values()))):
         name = program.name
         try:
             tool = tools.find(program, Qt(qt.version, qt.headers), "", os.environ)

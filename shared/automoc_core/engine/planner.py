@@ -3,15 +3,14 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Mapping, Sequence
-from typing import Any
+from collections.abc import Sequence
 
 from ..generators.interface import Planning
 from ..generators.registry import GENERATORS
 from ..moc.ownership import Ownership
 from ..moc.placement import OtherTargets, Placement
 from ..moc.selection import Selection
-from ..model.plan import Job, Notes, Plan
+from ..model.plan import Export, Job, Notes, Plan
 from ..model.settings import PCH
 from ..model.target import Target
 from ..qt.headers import Qt
@@ -35,7 +34,7 @@ class Planner:
         self.claims = self._ownership.claims
         files.raise_pending()
 
-    def plan(self, others: OtherTargets, imports: Mapping[str, tuple[Any, ...]]) -> tuple[Plan, Notes]:
+    def plan(self, others: OtherTargets, imports: Sequence[Export]) -> tuple[Plan, Notes]:
         reach, target = self.reach, self._target
         for path in (*target.listed, *(each.input for each in target.named)):
             if not self.files.locate(path):
@@ -54,7 +53,8 @@ class Planner:
         builder.products += (each.output for each in target.named)
         builder.jobs = {output: self._with_option_files(job) for output, job in builder.jobs.items()}
         plan = builder.finish()
-        reached = sorted({*reach.all_files(), *(verdict.path for verdict in builder.verdicts), *target.listed})
+        inputs = (header.input for header, _ in builder.headers.values())
+        reached = sorted({*reach.all_files(), *(verdict.path for verdict in builder.verdicts), *target.listed, *inputs})
         return plan, Notes(tuple(builder.verdicts), tuple(dict.fromkeys(map(self.files.readable, reached))))
 
     def _with_option_files(self, job: Job) -> Job:

@@ -6,7 +6,7 @@ import contextlib
 import os
 import threading
 from collections.abc import Callable, Collection
-from typing import TYPE_CHECKING, Any, Generic, TypeVar
+from typing import TYPE_CHECKING, Generic, TypeVar
 
 from ..base.diagnostics import AutomocError
 from ..base.files import Pending
@@ -14,7 +14,7 @@ from ..base.gc_pause import gc_paused
 from ..generators.registry import GENERATORS
 from ..moc.linked_targets import Claimant, other_owners
 from ..model.compiler_flags import Flags
-from ..model.plan import Claim, Notes, Plan, Reason
+from ..model.plan import Claim, Export, Notes, Plan, Reason
 from ..model.settings import PCH
 from ..model.target import Target
 from ..qt.headers import Qt, qt_on_path
@@ -214,12 +214,10 @@ class Session(Generic[H]):
         assert entry.record
         return entry.record.claims
 
-    def _imports(self, handle: H) -> dict[str, tuple[Any, ...]]:
-        if self.target(handle).kind not in ("program", "shared"):
-            return {}
-        libraries = self.graph.on_link_line(handle)
-        exports = {name: tuple(x for each in libraries for x in it.exports(each)) for name, it in GENERATORS.items()}
-        return {name: values for name, values in exports.items() if values}
+    def _imports(self, handle: H) -> list[Export]:
+        is_linked = self.target(handle).kind in ("program", "shared")
+        libraries = self.graph.on_link_line(handle) if is_linked else []
+        return [export for each in libraries for generator in GENERATORS.values() for export in generator.exports(each)]
 
     def _entry(self, handle: H, variant: str = "", more: object = ()) -> _Entry:
         entry = self._entries.get((handle, variant))

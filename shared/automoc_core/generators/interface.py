@@ -6,11 +6,11 @@ An idle build imports every generator, so they import the scanner and the planne
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ..base.names import stem
-from ..model.plan import Job, Notes
+from ..model.plan import Export, Job, Notes
 from ..model.settings import Setting
 from ..model.target import Config, NamedOutput, Target
 from ..qt.executables import Program
@@ -29,7 +29,7 @@ class Planning(NamedTuple):
     reach: Reachability  # the target, its files and what they include; it also takes messages
     builder: PlanBuilder  # takes the jobs, and holds those of earlier generators
     classes: Placement  # knows the classes with a Qt macro
-    imports: Mapping[str, tuple[Any, ...]]  # by generator: the exports of the targets that this one links
+    imports: Sequence[Export]  # of the targets that this one links
 
     def named(self, generator: Generator) -> list[NamedOutput]:
         return [each for each in self.reach.target.named if each.generator == generator.name]
@@ -59,8 +59,8 @@ class Generator:
         """Is asked about each include that names no file. Those that it answers are then in `builder.headers`."""
         return None
 
-    def exports(self, target: Target) -> tuple[Any, ...]:
-        """Plain values for the plans of the targets that link this one."""
+    def exports(self, target: Target) -> tuple[Export, ...]:
+        """For the plans of the targets that link this one. It must not read a file."""
         return ()
 
     def plan(self, planning: Planning) -> None:

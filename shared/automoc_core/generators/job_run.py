@@ -12,6 +12,7 @@ from typing import NamedTuple
 from ..base import outputs, process
 from ..base.diagnostics import AutomocError, error
 from ..base.files import read_output
+from ..base.names import SHARED_FOLDER
 from ..model.plan import Job
 from ..model.target import Config
 from ..qt.executables import Tool
@@ -49,6 +50,8 @@ class JobRun:
         self.options = self.config.settings[generator.options] if generator.options else ()
         self.remarks: list[str] = []  # the program's warnings
         self.discovered: list[str] = []  # files that the program has read, and that the plan did not foresee
+        self._beside = (*job.outputs, os.path.join(self.config.shared_root, SHARED_FOLDER, generator.name))[0]
+        self._source = job.inputs[0] if job.inputs else ""
         self._scratch: dict[str, str] = {}
         self._cleanup = contextlib.ExitStack()
 
@@ -69,13 +72,13 @@ class JobRun:
         """The name of a temporary file beside the first output, the same for each suffix."""
         if suffix not in self._scratch:
             # Under make, two targets may run the same job at once.
-            name = outputs.scratch(self._job.outputs[0], suffix, unique=self._under_make)
+            name = outputs.scratch(self._beside, suffix, unique=self._under_make)
             self._scratch[suffix] = self._cleanup.enter_context(name)
         return self._scratch[suffix]
 
     def scratch_folder(self) -> str:
         """An empty folder beside the first output, for a program that chooses the names of its outputs."""
-        parent = os.path.dirname(self._job.outputs[0])
+        parent = os.path.dirname(self._beside)
         os.makedirs(parent, exist_ok=True)
         return self._cleanup.enter_context(tempfile.TemporaryDirectory(outputs.SCRATCH, dir=parent))
 
@@ -103,7 +106,7 @@ class JobRun:
         """What the program wrote to `scratch(suffix)`."""
         content = read_output(self.scratch(suffix))
         if content is None:
-            raise error("\n".join([f"{self._generator.name} wrote no output", *self.remarks]), self._job.inputs[0])
+            raise error("\n".join([f"{self._generator.name} wrote no output", *self.remarks]), self._source)
         return content
 
     def note_read_files(self, suffix: str, but_under: tuple[str, ...] = ()) -> None:
@@ -135,4 +138,4 @@ class JobRun:
         line = re.search(r"\b[Ll]ine:? (\d+)", text)
         status = result.status
         ending = f"was killed by signal {-status}" if status < 0 else f"failed with exit status {status}"
-        return error(f"{name} {ending}\n{text}".strip(), self._job.inputs[0], int(line[1]) if line else 1)
+        return error(f"{name} {ending}\n{text}".strip(), self._source, int(line[1]) if line else 1)

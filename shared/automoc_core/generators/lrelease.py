@@ -5,21 +5,22 @@ from __future__ import annotations
 from typing import TYPE_CHECKING
 
 from ..model.plan import Job
-from ..model.settings import executable_setting
+from ..model.settings import executable_setting, options_setting
 from ..qt.executables import Program
 from .interface import Generator, Planning
 
 if TYPE_CHECKING:
     from .job_run import JobRun
 
-_PACKAGES = "qttools5-dev-tools (Qt 5) or qt6-l10n-tools (Qt 6)"
+PACKAGES = "qttools5-dev-tools (Qt 5) or qt6-l10n-tools (Qt 6)"
 
 
 class Lrelease(Generator):
     name = "lrelease"
     suffixes = (".ts",)
+    options = options_setting("AUTOLRELEASE_OPTIONS")
     # The .qm format is the same in Qt 4, 5 and 6.
-    program = Program("lrelease", executable_setting("AUTOLRELEASE_EXECUTABLE"), _PACKAGES, "-version", True)
+    program = Program("lrelease", executable_setting("AUTOLRELEASE_EXECUTABLE"), PACKAGES, "-version", True)
     output_pattern, named_when_listed, builder = "{stem}.qm", True, "QtTranslation"
 
     def plan(self, planning: Planning) -> None:

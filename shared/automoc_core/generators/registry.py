@@ -6,16 +6,24 @@ from typing import Any
 
 from ..base.names import suffix_of
 from ..model.settings import COMMON_SETTINGS, Setting
+from .anchors import Anchors
 from .dbus import DBus
 from .interface import Generator
 from .lrelease import Lrelease
+from .lupdate import Lupdate
 from .moc import Moc, Predefs
+from .qml import Qml
+from .qml.cache import QmlCache
+from .qml.registration import ClassInfo, Registration
+from .qsb import Qsb
 from .rcc import Rcc
 from .text import Text
 from .uic import Uic
 
 # In the order in which they plan. uic comes after those whose output includes headers, since these may use forms.
-GENERATORS = {each.name: each for each in (Text(), Predefs(), Moc(), DBus(), Lrelease(), Uic(), Rcc())}
+_PLANNING = Moc(), DBus(), Qml(), Lrelease(), Qsb(), Uic(), Rcc(), Anchors()
+_OTHERS = Text(), Predefs(), ClassInfo(), Registration(), QmlCache(), Lupdate()
+GENERATORS: dict[str, Generator] = {each.name: each for each in (*_PLANNING, *_OTHERS)}
 
 _BY_SUFFIX = {suffix: each for each in GENERATORS.values() for suffix in each.suffixes}
 GOALS = {each.goal: each for each in GENERATORS.values() if each.goal}

@@ -66,6 +66,15 @@ class Plan(NamedTuple):
     warnings: tuple[Diagnostic, ...] = ()
 
 
+class Export(NamedTuple):
+    """A part of a library that every program which links the library must keep."""
+
+    anchor: str  # a function in that part
+    generator: str
+    name: str  # what the generator calls the part
+    target: str
+
+
 class Verdict(NamedTuple):
     """What became of a file with a Qt macro, and why."""
 

@@ -8,6 +8,7 @@ from typing import Any
 from ..base.diagnostics import shown
 from ..base.names import portable
 from ..engine.pch.precompiler import REFUSALS
+from ..generators.registry import GENERATORS
 from ..moc.hidden_macros import hidden_classes
 from ..model.plan import Notes, Plan, Reason, Verdict
 from ..model.settings import Dialect
@@ -115,9 +116,9 @@ def text(
             lines.append(f"    depends on: {', '.join(entry['depends']) or 'only itself'}")
     lines = lines or ["  no file has a Qt macro"]
     for job in plan.jobs:
-        if job.inputs and job.generator != "moc":
+        if job.generator != "moc" and GENERATORS[job.generator].program:
             inputs, outputs = (", ".join(portable(path, top) for path in paths) for paths in (job.inputs, job.outputs))
-            lines.append(f"  {inputs}\n    {job.generator}: makes {outputs}")
+            lines.append(f"  {inputs or 'the whole target'}\n    {job.generator}: makes {outputs}")
     for entry in precompiled_records(precompiled, top):
         answer = "precompiled header: {precompiled}" if entry["precompiled"] else "no precompiled header: {why_not}"
         lines.append(f"  {entry['file']}\n    {answer.format(**entry)}")

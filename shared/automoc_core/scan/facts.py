@@ -65,6 +65,7 @@ class Facts(NamedTuple):
     has_variables: bool = False  # at namespace scope, so their constructors may run when the program starts
     calls_macro: bool = False  # at namespace scope, and not one of Qt's: it may declare a class
     wraps_qt_macro: bool = False  # a #define holds a Qt macro
+    wraps_qml_macro: bool = False  # a #define holds QML_ELEMENT or its kin
     json_names: tuple[str, ...] = ()  # the strings in #defines that may name plugin metadata
     is_plugin: bool = False
     qml_line: int = 0  # of the first QML_ELEMENT or its kin

@@ -21,7 +21,7 @@ _ARGUMENTS = re.compile(rb"\w+\s*\([^()]{0,2000}")
 _JSON_LITERAL = re.compile(rb'"([^"\n]*\.json)"')
 _MOC_INCLUDE = re.compile(rb"Q_MOC_INCLUDE\s*\(\s*")
 _MOC_INCLUDE_NAME = re.compile(rb'"([^"\n]+)"|<([^>\n]+)>|([^)\s]+)')
-_QML_MACRO = re.compile(rb"QML_(?:ELEMENT|NAMED_ELEMENT|ANONYMOUS|VALUE_TYPE|INTERFACE)\b")
+_QML_MACRO = re.compile(rb"\bQML_(?:ELEMENT|NAMED_ELEMENT|ANONYMOUS|VALUE_TYPE|INTERFACE)\b")
 _MAIN_FILE_MACRO = re.compile(rb"__(?:INCLUDE_LEVEL|BASE_FILE)__")
 _MODULE = re.compile(rb"(?m)^[ \t]*(?:export[ \t]+)?module(?:[ \t]+[\w.: ]+)?;")
 _PRIVATE = re.compile(rb"Q_PRIVATE_(?:SLOT|PROPERTY)\b")
@@ -62,9 +62,10 @@ def lex(data: bytes, dialect: Dialect = Dialect()) -> Facts:  # noqa: B008 - imm
         declarations.has_variables,
         declarations.calls_macro,
         directives.wraps_qt_macro,
+        directives.wraps_qml_macro,
         tuple(directives.json_names),
         is_plugin,
-        text.line(qml.start()) if has_class and (qml := _QML_MACRO.search(code)) else 0,
+        text.line(qml.start()) if b"QML_" in code and (qml := _QML_MACRO.search(code)) else 0,
     )
 
 
@@ -100,7 +101,7 @@ class _Directives:
         self.branches: list[Branch] = []
         self.pragmas: list[bytes] = []
         self.json_names: list[str] = []
-        self.guarded = self.leads_with_include = self.wraps_qt_macro = False
+        self.guarded = self.leads_with_include = self.wraps_qt_macro = self.wraps_qml_macro = False
         self._once = self._has_guard = self._code_outside_guard = False
 
     def read(self) -> None:
@@ -158,6 +159,8 @@ class _Directives:
     def _macro_body(self, match: re.Match[bytes]) -> None:
         if b"Q_" in match[2] and _QT_MACRO.search(match[2]):
             self.wraps_qt_macro = True
+        if b"QML_" in match[2] and _QML_MACRO.search(match[2]):
+            self.wraps_qml_macro = True
         if b'"' in match[2]:
             self.json_names += map(decode, _JSON_LITERAL.findall(self._text.data, *match.span(2)))
 

@@ -49,9 +49,9 @@ class PlanBuilder:
                 self._add_headers(self.unit(index), unit, index)
                 self.unit(index).depends.update(unit.unseen)
             source = self._target.units[index].source
-            if self._files.readable(source) != source:  # SCons's scanner does not copy headers from other folders
-                if others := [path for path in unit.files if os.path.dirname(path) != os.path.dirname(source)]:
-                    self.unit(index).depends.update(others)
+            is_copy = self._files.readable(source) != source  # then SCons's scanner misses headers in other folders
+            if others := [it for it in unit.files if os.path.dirname(it) != os.path.dirname(source)] if is_copy else []:
+                self.unit(index).depends.update(others)
             if forced := reach.graph(index).forced:  # neither host's scanner follows -include
                 self.unit(index).depends.update(reach.graph(index).reach(forced))
 
