@@ -6,7 +6,7 @@ import os
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
-from .base.diagnostics import AutomocError, error, render
+from .base.diagnostics import AutomocError, Diagnostic, error, render
 from .base.files import MemoryStore, Pending, file_stamp, list_folder, unreadable
 from .base.gc_pause import gc_paused
 from .base.names import (
@@ -56,6 +56,7 @@ __all__ = [
     "AutomocError",
     "Compile",
     "Config",
+    "Diagnostic",
     "Extra",
     "Flags",
     "Job",
@@ -95,6 +96,7 @@ __all__ = [
     "target_folder",
     "unreadable",
 ]  # fmt: skip
+_CXX_SUFFIXES = (*SOURCE_SUFFIXES, *HEADER_SUFFIXES)
 
 
 def read_settings(lookup: Callable[[Setting[Any]], Any], resolve: Resolve) -> Settings:
@@ -136,6 +138,16 @@ def module_flags(qt: Installation, modules: Any, compiler: Flags, environ: Mappi
     return module_flags.module_flags(qt, module_names(modules), compiler, environ)
 
 
+def installed_modules(qt: Installation) -> list[str]:
+    folders = (name.rstrip("/").removesuffix(".framework") for name in list_folder(qt.headers) if name.endswith("/"))
+    return sorted(name[2:] for name in folders if name.startswith("Qt") and name[2:].isalnum())
+
+
+def with_qt(flags: Flags, find: Callable[[], Installation]) -> Flags:
+    """For outputs that need a tool of Qt's but compile nothing, so that their script need not name a module."""
+    return flags if qt_on_path(flags) else flags._replace(includes=(*flags.includes, find().headers))
+
+
 def module_names(value: Any) -> list[str]:
     from .qt.module_names import module_names  # noqa: PLC0415
 
@@ -156,7 +168,12 @@ def run_compile(
             outcome = UnitCompile(runner, *what, words, shell).run()
     except AutomocError as failure:
         return 1, failure.render(runner.top) + "\n"
-    return outcome[0], outcome[1] or ""
+    status, messages = outcome[0], outcome[1] or ""
+    if status:
+        from .report.compile_hints import compile_hints  # noqa: PLC0415
+
+        messages += "".join(each.render(runner.top) + "\n" for each in compile_hints(runner.plan.jobs, messages))
+    return status, messages
 
 
 def link_hints(runners: Sequence[Runner], linker_output: str) -> str:
@@ -166,7 +183,8 @@ def link_hints(runners: Sequence[Runner], linker_output: str) -> str:
     if not runners:
         return ""
     verdicts = [each for runner in runners for each in explain.all_verdicts(runner.notes, runner.target.dialect)]
-    hints = link_hints.link_hints(verdicts, linker_output, runners[0].top)
+    files = dict.fromkeys(path for runner in runners for path in runner.notes.files if path.endswith(_CXX_SUFFIXES))
+    hints = link_hints.link_hints(verdicts, files, linker_output, runners[0].top)
     return "".join(each.render(runners[0].top) + "\n" for each in hints)
 
 

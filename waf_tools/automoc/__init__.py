@@ -19,14 +19,17 @@ for _folder in (os.path.join(_HERE, "_vendored"), os.path.join(_HERE, "..", ".."
 
 
 def options(opt: Any) -> None:
-    from . import _commands  # noqa: F401, PLC0415 - defines the commands
+    from . import _commands, _old_names  # noqa: F401, PLC0415 - the first defines the commands
 
+    _old_names.add_options(opt)
     if not opt.parser.get_option("--automoc-explain"):
         opt.add_option("--automoc-explain", action="store_true", help="say why each file is or is not moc'ed")
 
 
-def configure(_conf: Any) -> None:
-    from . import _check, _features  # noqa: F401, PLC0415 - they register themselves
+def configure(conf: Any) -> None:
+    from . import _check, _features, _old_names  # noqa: F401, PLC0415 - the first two register themselves
+
+    _old_names.configure(conf)
 
 
 def setup(_bld: Any) -> None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import os
 from typing import Any
 
@@ -30,11 +31,30 @@ def check_qt(conf: Any, modules: Any = "Core", version: Any = None) -> bool:
     env.QT_VERSION, env.QT_FULL_VERSION, env._AUTOMOC_QT_HEADERS = qt.major, api.dotted(qt.version), qt.headers
     for module, flags in found.items():
         env.append_unique("_AUTOMOC_MODULES", [module])
-        store_flags(env, USELIB_PREFIX + module, flags)
+        _store_flags(env, USELIB_PREFIX + module, flags)
     return True
 
 
-def store_flags(env: Any, uselib: str, flags: Any) -> None:
+def store_every_module(conf: Any, major: int, wanted: list[str], prefix: str) -> bool:
+    """Stores the `wanted` modules, or else all, as uselibs such as QT5CORE. False if there is no such Qt.
+
+    A later check_qt is free to choose another Qt, so this leaves QT_VERSION alone.
+    """
+    env, compiler = conf.env, flags_of(conf.env, conf.path.abspath())
+    try:
+        qt = _find_qt(conf, major)
+    except api.AutomocError as failure:
+        env._AUTOMOC_NOT_FOUND = failure.diagnostics[0].message
+        return False
+    conf.msg(f"Checking for the modules of Qt {major}", f"{api.dotted(qt.version)}, from {qt.origin}")
+    env._AUTOMOC_EVERY_MODULE, env._AUTOMOC_QT_HEADERS = api.dotted(qt.version), qt.headers
+    for module in api.module_names(wanted) or api.installed_modules(qt):
+        with contextlib.suppress(api.AutomocError):
+            _store_flags(env, prefix + module.upper(), api.module_flags(qt, [module], compiler, _search_environ(conf)))
+    return True
+
+
+def _store_flags(env: Any, uselib: str, flags: Any) -> None:
     values = {
         "CXXFLAGS": flags.compile,
         "CFLAGS": flags.compile,  # C may include <QtGlobal>
@@ -53,11 +73,15 @@ def store_flags(env: Any, uselib: str, flags: Any) -> None:
 @Configure.conf  # type: ignore[untyped-decorator]
 def qt_tool(context: Any, name: str) -> str:
     """The path of any tool of the Qt that check_qt chose. Waf offers this as conf.qt_tool and bld.qt_tool."""
-    flags = api.Flags(includes=tuple(filter(None, [context.env._AUTOMOC_QT_HEADERS])))
     try:
-        return api.qt_tool(name, flags, lambda: _find_qt(context, None), _search_environ(context))
+        return find_tool(context, name)
     except api.AutomocError as failure:
         return str(context.fatal(failure.at(*script_place(context.path, "qt_tool")).render(context.srcnode.abspath())))
+
+
+def find_tool(context: Any, name: str) -> str:
+    flags = api.Flags(includes=tuple(filter(None, [context.env._AUTOMOC_QT_HEADERS])))
+    return api.qt_tool(name, flags, lambda: _find_qt(context, None), _search_environ(context))
 
 
 def _find_qt(context: Any, version: Any) -> Any:

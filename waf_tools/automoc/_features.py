@@ -14,6 +14,7 @@ from automoc_core import api
 
 from ._build import Build
 from ._describe import USELIB_PREFIX, declare, flags_of, script_place, used_generators
+from ._old_names import automoc_read_old_names
 from ._tasks import explain_failure, plan_before_running
 
 _LISTED = re.compile(f"(?is).*({'|'.join(map(re.escape, api.LISTED_SUFFIXES))})$")
@@ -49,7 +50,8 @@ def automoc_use_modules(self: Any) -> None:
 def automoc_add_build_flags(self: Any) -> None:
     """Also for generators without our features, which get Qt through `use=`."""
     env = self.env
-    if any(name.startswith(USELIB_PREFIX) for name in self.to_list(getattr(self, "uselib", []))):
+    uselibs = self.to_list(getattr(self, "uselib", []))
+    if hasattr(self, "_automoc_has_qt") or any(name.startswith(USELIB_PREFIX) for name in uselibs):
         flags = flags_of(env, self.get_cwd().abspath())
         added = [*api.standard_flags(env.QT_VERSION, flags), *api.build_flags(env.QT_FULL_VERSION or "", flags)]
         env.prepend_value("CXXFLAGS", added)
@@ -62,6 +64,8 @@ def automoc_add_build_flags(self: Any) -> None:
 
 
 def automoc_take_sources(self: Any) -> None:
+    if "automoc" not in self.features:
+        return
     try:
         self._automoc = declare(self)
     except api.AutomocError as failure:
@@ -115,6 +119,8 @@ def _take_listed(generator: Any, node: Any, hook: Any = None) -> None:
 
 
 def automoc_create_planner(self: Any) -> None:
+    if "automoc" not in self.features:
+        return
     declared, named = self._automoc, Build.of(self.bld).named
     if "cxx" not in self.features and len(declared.listed) > len(declared.named):
         failure = api.error(
@@ -160,9 +166,11 @@ def automoc_join_links(self: Any) -> None:
         explain_failure(link, lambda messages: api.link_hints(session.planned(self), messages))
 
 
+_OURS = "automoc cxx qt5 qt6"  # the first method may give the others' generators our feature
+register(automoc_read_old_names, _OURS, before="automoc_use_modules automoc_take_sources automoc_skip_own_output")
 register(automoc_use_modules, "cxx c qt automoc", before="process_use")
 register(automoc_add_build_flags, "cxx", after="propagate_uselib_vars")
-register(automoc_take_sources, "automoc", before="process_source")
+register(automoc_take_sources, _OURS, before="process_source")
 register(automoc_skip_own_output, "cxx", before="process_source")
-register(automoc_create_planner, "automoc", after="process_source apply_link process_use apply_incpaths")
+register(automoc_create_planner, _OURS, after="process_source apply_link process_use apply_incpaths")
 register(automoc_join_links, "cxx c", after="process_use automoc_create_planner")

@@ -109,7 +109,8 @@ def _named(major: int | None, environ: Mapping[str, str]) -> Iterator[Installati
                     f"{variable} is {prefix!r}, but no Qt is there\n"
                     "Set it to the folder that holds Qt's bin, include and lib, or unset it."
                 )
-            for qt in sorted(found, key=lambda each: each.version, reverse=True):
+            # A folder such as /usr may hold several, and QT5DIR then means Qt 5.
+            for qt in sorted(found, key=lambda each: (str(each.major) in variable, each.version), reverse=True):
                 yield qt._replace(origin=f"{variable}={prefix}")
 
 

@@ -14,7 +14,7 @@ import SCons.Warnings
 
 from automoc_core import api
 
-from . import _internals, _methods
+from . import _internals, _methods, _old_names
 from ._actions import CompileAction, LinkAction, log_defaults
 from ._declarations import DECLARED, MARKER, Declaration, Named
 from ._describe import compile_flags, settings_of
@@ -49,6 +49,7 @@ def install(env: Any) -> None:
                 emitter=partial(_emit_named, generator.name), src_suffix=generator.suffixes[0], single_source=True
             )
     _methods.add_to(env)
+    _old_names.add_to(env)
 
 
 @cache

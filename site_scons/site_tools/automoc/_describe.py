@@ -5,6 +5,7 @@ from __future__ import annotations
 import os
 import re
 from collections.abc import Collection, Iterator, Mapping
+from functools import partial
 from typing import Any, NamedTuple
 
 import SCons.Node.FS
@@ -14,6 +15,7 @@ import SCons.Util
 
 from automoc_core import api
 
+from . import _old_names
 from ._declarations import DECLARED, Declaration
 from ._files import NodeFiles, SConsignStore, compiled_path, is_made, tree_of, variant_root
 
@@ -112,11 +114,10 @@ def _describe(declared: Declaration) -> Description:
             config_of[node] = common if first == last else index(_object_flags(node), local, model)
     if not models:
         builder = declared.env["BUILDERS"]["SharedObject" if declared.kind == "shared" else "StaticObject"]
-        index(
-            env_flags(declared.env, declared.node, declared.kind == "shared"),
-            own,
-            Model(builder, declared.env, declared.cwd, None),
-        )
+        flags = env_flags(declared.env, declared.node, declared.kind == "shared")
+        if declared.kind == "outputs":
+            flags = api.with_qt(flags, partial(find_qt, declared.env))
+        index(flags, own, Model(builder, declared.env, declared.cwd, None))
     folders = {each: _folder(each) for each in {declared, *map(DECLARED.objects.get, objects)} if each}
     units = (
         api.Unit(compiled_path(node.sources[0]), config_of[node], folders[DECLARED.objects[node]], node.get_abspath())
@@ -174,7 +175,7 @@ def top_of(env: Any) -> str:
 
 def settings_of(env: Any, cwd: Any) -> api.Settings:
     def lookup(setting: api.Setting[Any]) -> Any:
-        value = env.get(setting.name)
+        value = _old_names.setting(env, setting.name, env.get(setting.name))
         return value if setting.literal or value is None else _substituted(env, value)
 
     def resolve(item: Any) -> str:
@@ -196,6 +197,23 @@ def host_depends(env: Any, job: api.Job) -> list[Any]:
 
 def environ_of(env: Any) -> Mapping[str, str]:
     return {name: os.pathsep.join(map(str, api.flatten(value))) for name, value in env["ENV"].items()}
+
+
+def find_qt(env: Any) -> Any:
+    version = api.version_wanted(env.get("QT_VERSION"), env.get("_AUTOMOC_QT_ASKED"))
+    return api.find_qt(version, "QT_VERSION", search_environ(env))
+
+
+def search_environ(env: Any) -> dict[str, str]:
+    """SCons hides the caller's environment from commands, but that is where users say where Qt is."""
+    own = environ_of(env)
+    environ = {**os.environ, **own, "PATH": os.pathsep.join(filter(None, (os.environ.get("PATH"), own.get("PATH"))))}
+    for name in ("QTDIR", "QT4DIR", "QT5DIR", "QT6DIR", "PKG_CONFIG"):
+        if env.get(name):
+            environ[name] = (
+                env.subst(f"${name}") if name == "PKG_CONFIG" else env.Dir(env[name]).srcnode().get_abspath()
+            )
+    return environ
 
 
 def _substituted(env: Any, value: Any) -> Any:

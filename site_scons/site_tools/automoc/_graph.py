@@ -15,7 +15,7 @@ from SCons.Script.Main import GetOption
 
 from automoc_core import api
 
-from . import _internals
+from . import _internals, _old_names
 from ._declarations import DECLARED, Declaration
 from ._describe import Host, host_depends
 
@@ -194,7 +194,10 @@ class Graph:
     def _announce(self, declared: Declaration, runner: api.Runner) -> None:
         envs = [declared.env, *(model.env for model in self.host.description(declared).models)]
         typos = self._typos.check((name for env in envs for name in env.Dictionary()), lambda _: declared.place)
-        if warnings := (*typos, *runner.plan.warnings):
+        lines = [line for env in envs for line in _old_names.unhonoured(env) if line not in self._reported]
+        self._reported.update(lines)
+        old = (api.Diagnostic(*declared.place, line, "warning") for line in dict.fromkeys(lines))
+        if warnings := (*typos, *old, *runner.plan.warnings):
             SCons.Warnings.warn(AutomocWarning, f"automoc, in {declared.name!r}:\n{api.render(warnings, self.top)}")
         if getattr(SCons.Script.Main.OptionsParser.values, "automoc_explain", False):
             print(api.explain(runner, runner.target.key))

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 from collections.abc import Callable
 from functools import partial
 from typing import Any, TypeVar
@@ -14,7 +13,7 @@ from automoc_core import api
 
 from . import _internals
 from ._declarations import DECLARED, Declaration, script_place
-from ._describe import Host, env_flags, environ_of, top_of
+from ._describe import Host, env_flags, environ_of, find_qt, search_environ, top_of
 from ._scanners import NamedOutputBuilder
 
 T = TypeVar("T")
@@ -37,9 +36,9 @@ def or_stop(env: Any, work: Callable[[], T]) -> T:
 
 def EnableQtModules(env: Any, modules: Any, mandatory: bool = True) -> bool:  # noqa: N802 - SCons's naming
     """Sets all that compiling and linking with these Qt modules needs."""
-    environ, compiler = _search_environ(env), _users_flags(env)
+    environ, compiler = search_environ(env), _users_flags(env)
     try:
-        qt = or_stop(env, lambda: _find_qt(env))
+        qt = or_stop(env, lambda: find_qt(env))
         flags = or_stop(env, lambda: api.module_flags(qt, modules, compiler, environ))
     except SCons.Errors.UserError:
         if mandatory:
@@ -102,12 +101,7 @@ def _preview(session: api.Session[Declaration], declared: Declaration) -> tuple[
 
 def QtTool(env: Any, name: str) -> str:  # noqa: N802
     """The path of any tool of the environment's Qt."""
-    return or_stop(env, lambda: api.qt_tool(name, env_flags(env), lambda: _find_qt(env), _search_environ(env)))
-
-
-def _find_qt(env: Any) -> Any:
-    version = api.version_wanted(env.get("QT_VERSION"), env.get("_AUTOMOC_QT_ASKED"))
-    return api.find_qt(version, "QT_VERSION", _search_environ(env))
+    return or_stop(env, lambda: api.qt_tool(name, env_flags(env), lambda: find_qt(env), search_environ(env)))
 
 
 def _users_flags(env: Any) -> api.Flags:
@@ -130,15 +124,3 @@ def _qt_flags(target: Any, source: Any, env: Any, for_signature: bool) -> Any:
 
 def _library_suffix(target: Any, source: Any, env: Any, for_signature: bool) -> str:  # noqa: ARG001
     return api.library_suffix(_users_flags(env).rest)
-
-
-def _search_environ(env: Any) -> dict[str, str]:
-    """SCons hides the caller's environment from commands, but that is where users say where Qt is."""
-    own = environ_of(env)
-    environ = {**os.environ, **own, "PATH": os.pathsep.join(filter(None, (os.environ.get("PATH"), own.get("PATH"))))}
-    for name in ("QTDIR", "QT4DIR", "QT5DIR", "QT6DIR", "PKG_CONFIG"):
-        if env.get(name):
-            environ[name] = (
-                env.subst(f"${name}") if name == "PKG_CONFIG" else env.Dir(env[name]).srcnode().get_abspath()
-            )
-    return environ
