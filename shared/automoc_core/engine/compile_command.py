@@ -120,6 +120,10 @@ class UnitCompile:
         """A plain mistake in the source names neither moc's output nor a warning, and needs no second compile."""
         if text is None or not re.search(r"error|:\d+", text):
             return True
+        # Clang does not say who has asked for an implicit member, such as the copy constructor that moc's code takes.
+        place = rf"{re.escape(os.path.basename(self._unit.source))}:\d+:\d+"
+        if "in instantiation of" in text and not re.search(place, text):
+            return True
         names = [os.path.basename(path) for path in (self._wrapper, *(fold.output for fold in self._compile.folds))]
         return any(sign in text for sign in (*names, "-Werror", "internal compiler error", "Assembler messages"))
 
