@@ -138,8 +138,8 @@ def module_flags(qt: Installation, modules: Any, compiler: Flags, environ: Mappi
     return module_flags.module_flags(qt, module_names(modules), compiler, environ)
 
 
-def installed_modules(qt: Installation) -> list[str]:
-    folders = (name.rstrip("/").removesuffix(".framework") for name in list_folder(qt.headers) if name.endswith("/"))
+def installed_modules(headers: str) -> list[str]:
+    folders = (name.rstrip("/").removesuffix(".framework") for name in list_folder(headers) if name.endswith("/"))
     return sorted(name[2:] for name in folders if name.startswith("Qt") and name[2:].isalnum())
 
 

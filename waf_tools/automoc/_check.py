@@ -48,7 +48,7 @@ def store_every_module(conf: Any, major: int, wanted: list[str], prefix: str) ->
         return False
     conf.msg(f"Checking for the modules of Qt {major}", f"{api.dotted(qt.version)}, from {qt.origin}")
     env._AUTOMOC_EVERY_MODULE, env._AUTOMOC_QT_HEADERS = api.dotted(qt.version), qt.headers
-    for module in api.module_names(wanted) or api.installed_modules(qt):
+    for module in api.module_names(wanted) or api.installed_modules(qt.headers):
         with contextlib.suppress(api.AutomocError):
             _store_flags(env, prefix + module.upper(), api.module_flags(qt, [module], compiler, _search_environ(conf)))
     return True

@@ -6,18 +6,21 @@ import argparse
 import os
 import sys
 import tempfile
+from collections.abc import Mapping
 
 from ..base import outputs
 from ..base.diagnostics import AutomocError, error
-from ..buildscripts.from_cmake.configure import configure
-from ..buildscripts.from_cmake.reader import Reader
+from ..base.files import read_output
+from ..buildscripts.from_cmake.configure import CMake
+from ..buildscripts.from_cmake.reader import read_project
+from ..buildscripts.layout import todo_lines
 from ..buildscripts.sconstruct import sconstruct
 from ..buildscripts.wscript import wscript
 from ..qt.headers import Qt, dotted
 from ..qt.installations import choose
 from .init import PLACES
 
-HELP = "write a SConstruct and a wscript for a CMake project that uses automoc4"
+HELP = "write a SConstruct and a wscript for any CMake project with Qt"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -32,34 +35,36 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> int:
     top = os.path.realpath(options.folder)
     names = [name for host, name in (("scons", "SConstruct"), ("waf", "wscript")) if options.to in (None, host)]
-    for path in (os.path.join(top, name) for name in names):
-        if os.path.lexists(path) and not (options.force or options.dry_run):
-            raise error(
-                "this file exists\nPass --force to overwrite it, or --dry-run to see what would be written.", path
-            )
+    _check_free(top, dict.fromkeys(names), options)
     with tempfile.TemporaryDirectory(prefix="automoc-migrate-") as scratch:
-        build = os.path.realpath(scratch)
-        reader = Reader(configure(top, build, options.cmake, [f"-D{each}" for each in options.defines]), top, build)
-        project = reader.project()
+        defines = [f"-D{each}" for each in options.defines]
+        project, qt = read_project(CMake(options.cmake, top, os.path.realpath(scratch), defines))
+    _check_free(top, project.saved, options)
     vendored = os.path.isdir(os.path.join(top, PLACES["waf"]))
+    scripts = {name: sconstruct(project) if name == "SConstruct" else wscript(project, vendored) for name in names}
     report = sys.stderr if options.dry_run else sys.stdout
-    for name in names:
-        text = sconstruct(project) if name == "SConstruct" else wscript(project, vendored)
+    for name, content in {**{name: text.encode() for name, text in scripts.items()}, **project.saved}.items():
         if options.dry_run:
-            print(f"# ---- {name}\n{text}")
+            print(f"# ---- {name}\n{content.decode(errors='replace')}")
         else:
-            outputs.write(os.path.join(top, name), text.encode())
+            outputs.write(os.path.join(top, name), content)
             print(f"Wrote {name}.")
     print("Targets:", ", ".join(f"{each.name} ({each.kind})" for each in project.products), file=report)
-    if project.left_over:
-        print("Not carried over, and marked TODO in the scripts:", *project.left_over, sep="\n  ", file=report)
-    if reader.qt and not _would_find(reader.qt):
-        print(
-            f"CMake used Qt {dotted(reader.qt.version)} in {reader.qt.headers}. "
-            f"Set QTDIR to that Qt's folder when you build.",
-            file=report,
-        )
+    if project.todos:
+        print("Not carried over, and marked in the scripts:", *todo_lines(project.todos), sep="\n  ", file=report)
+    if qt and not _would_find(qt):
+        advice = "Set QTDIR to that Qt's folder when you build."
+        print(f"CMake used Qt {dotted(qt.version)} in {qt.headers}. {advice}", file=report)
     return 0
+
+
+def _check_free(top: str, files: Mapping[str, bytes | None], options: argparse.Namespace) -> None:
+    """A file that has the new content already is not in the way, as after a run for the other host."""
+    for name, content in () if options.force or options.dry_run else files.items():
+        path = os.path.join(top, name)
+        if os.path.lexists(path) and (content is None or read_output(path) != content):
+            fix = "Pass --force to overwrite it, or --dry-run to see what would be written."
+            raise error(f"this file exists\n{fix}", path)
 
 
 def _would_find(qt: Qt) -> bool:

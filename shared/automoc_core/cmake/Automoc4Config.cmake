@@ -1,6 +1,16 @@
 # The macros of KDE's automoc4, on automoc's replacement for it. See docs/automoc4.md.
 #
-# This file sets no policy: the targets that it creates would record it, and so build differently.
+# The targets that this file creates record its policies, so it sets only the original's one. That lets
+# two folders have a target of one name. CMake 4 has dropped it.
+if(CMAKE_VERSION VERSION_LESS 4.0)
+  set(_automoc4_warned "${CMAKE_WARN_DEPRECATED}")
+  set(CMAKE_WARN_DEPRECATED OFF)
+  cmake_policy(SET CMP0002 OLD)
+  set(CMAKE_WARN_DEPRECATED "${_automoc4_warned}")
+  if(_automoc4_warned MATCHES "^$")
+    unset(CMAKE_WARN_DEPRECATED)
+  endif()
+endif()
 
 include("${CMAKE_CURRENT_LIST_DIR}/Automoc4Version.cmake")
 set_property(GLOBAL PROPERTY _AUTOMOC4_TEMPLATE "${CMAKE_CURRENT_LIST_DIR}/automoc4.files.in")
@@ -23,13 +33,24 @@ function(automoc4_moc_headers target)
       message(STATUS "automoc4_moc_headers: ignoring ${file}, which is not a header")
     endif()
   endforeach()
+  # As in the original, subfolders see these too.
   set_property(DIRECTORY PROPERTY _AUTOMOC4_HEADERS_${target} "${headers}")
+endfunction()
+
+function(_automoc4_named_headers target result)
+  get_property(headers DIRECTORY PROPERTY _AUTOMOC4_HEADERS_${target})
+  get_property(folder DIRECTORY PROPERTY PARENT_DIRECTORY)
+  while(folder AND NOT headers)
+    get_property(headers DIRECTORY "${folder}" PROPERTY _AUTOMOC4_HEADERS_${target})
+    get_property(folder DIRECTORY "${folder}" PROPERTY PARENT_DIRECTORY)
+  endwhile()
+  set(${result} "${headers}" PARENT_SCOPE)
 endfunction()
 
 # Writes <output>.files. Sets _automoc4_rule to the arguments of a custom command or target that makes
 # <output>, and _automoc4_stamps to its other products. With no file to look at, the rule is empty.
 function(_automoc4_prepare target output)
-  get_property(_automoc4_files DIRECTORY PROPERTY _AUTOMOC4_HEADERS_${target})
+  _automoc4_named_headers(${target} _automoc4_files)
   set(stamps)
   set(generated_headers)
   foreach(file ${ARGN})
@@ -101,7 +122,7 @@ endfunction()
 function(_add_automoc4_target _automoc4_name _automoc4_variable)
   set(_automoc4_output "${CMAKE_CURRENT_BINARY_DIR}/${_automoc4_name}.cpp")
   # automoc4_moc_headers may have been given this name, or that of the target which this one serves.
-  get_property(_automoc4_named DIRECTORY PROPERTY _AUTOMOC4_HEADERS_${_automoc4_name})
+  _automoc4_named_headers(${_automoc4_name} _automoc4_named)
   set(_automoc4_target "${_automoc4_name}")
   if(NOT _automoc4_named)
     string(REGEX REPLACE "_automoc$" "" _automoc4_target "${_automoc4_name}")

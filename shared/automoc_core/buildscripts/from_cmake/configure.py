@@ -12,16 +12,9 @@ from typing import Any, NamedTuple
 
 from ...base.diagnostics import error
 from ...base.process import run
-from . import properties as cmake_properties
 
 PACKAGE = Path(__file__).resolve().parents[2] / "cmake"
-KINDS = {
-    "EXECUTABLE": "program",
-    "STATIC_LIBRARY": "static",
-    "SHARED_LIBRARY": "shared",
-    "MODULE_LIBRARY": "module",
-    "OBJECT_LIBRARY": "objects",
-}
+INSTALL_PREFIX = "/automoc-prefix"  # stands for the prefix until the scripts' own takes its place
 
 Json = dict[str, Any]
 
@@ -30,67 +23,105 @@ class Command(NamedTuple):
     """A command that CMake ran, with its variables expanded."""
 
     name: str
-    arguments: list[str]
-    place: str  # file:line in the project, of the command or of the macro call that led to it
+    arguments: list[str]  # with lists split into their items
+    raw: list[str]
+    place: str  # file:line in the project, of the command or of the call that led to it
     in_project: bool
     file: str  # the name of the file that holds it
-    folder: str  # the source folder of the CMakeLists.txt that was being read
+    folder: str  # the current source folder
 
 
-class Answers(NamedTuple):
-    targets: list[Json]  # the file API's codemodel objects
-    commands: list[Command]
-    properties: dict[str, dict[str, list[str]]]  # by target, then by name
+class CodeModel(NamedTuple):
+    """From CMake's file API."""
+
+    configuration: str  # the build type
+    targets: list[Json]
+    directories: list[Json]
 
 
-def configure(top: str, build: str, cmake: str, options: Sequence[str]) -> Answers:
-    if not os.path.isfile(os.path.join(top, "CMakeLists.txt")):
-        raise error(f"there is no CMakeLists.txt in {top}\nRun this in the project's top folder, or name that folder.")
-    if not shutil.which(cmake):
-        raise error(f"found no {cmake}, which has to read the project\nInstall CMake, or name it with --cmake.")
-    query = Path(build, ".cmake/api/v1/query/codemodel-v2")
-    query.parent.mkdir(parents=True)
-    query.touch()
-    trace = os.path.join(build, "trace.json")
-    command = [
-        *(cmake, "-S", top, "-B", build),
-        *("--trace-expand", "--trace-format=json-v1", f"--trace-redirect={trace}"),
-        "-DCMAKE_POLICY_VERSION_MINIMUM=3.5",
-        f"-DAutomoc4_DIR={PACKAGE}",
-        f"-DAUTOMOC4_CONFIG_FILE={PACKAGE / 'Automoc4Config.cmake'}",  # for KDE's own FindAutomoc4.cmake
-        f"-DAUTOMOC4_EXECUTABLE={sys.executable}",  # nothing is built, so any program will do
-        f"-DCMAKE_PROJECT_INCLUDE_BEFORE={Path(__file__).resolve().with_name('properties.cmake')}",
-        f"-D_AUTOMOC_PROPERTIES={';'.join(cmake_properties.NAMES)}",
-        *(["-GNinja"] if not shutil.which("make") and shutil.which("ninja") else []),
-        *options,
-    ]
-    result = run(command, os.environ)
-    if result.status:
-        said = result.err.decode("utf-8", "replace").strip()
-        raise error(
-            # An old project gets pages of warnings before the first error.
-            f"CMake could not configure the project:\n{said[max(said.find('CMake Error'), 0) :]}\n"
-            "Mend that, or pass the settings that it needs with -D NAME=VALUE.",
-            os.path.join(top, "CMakeLists.txt"),
+class CMake:
+    def __init__(self, program: str, top: str, build: str, options: Sequence[str]) -> None:
+        if not os.path.isfile(os.path.join(top, "CMakeLists.txt")):
+            raise error(f"there is no CMakeLists.txt in {top}\nRun this in the project's top folder, or name that one.")
+        self.program, self.top, self.build, self._options = shutil.which(program) or "", top, build, options
+        if not self.program:
+            raise error(f"found no {program}, which has to read the project\nInstall CMake, or name it with --cmake.")
+
+    def configure(self) -> tuple[CodeModel, list[Command]]:
+        query, trace = Path(self.build, ".cmake/api/v1/query/codemodel-v2"), os.path.join(self.build, "trace.json")
+        query.parent.mkdir(parents=True)
+        query.touch()
+        model = self._run(
+            *("--trace-expand", "--trace-format=json-v1", f"--trace-redirect={trace}"),
+            "-DCMAKE_POLICY_VERSION_MINIMUM=3.5",
+            f"-DCMAKE_INSTALL_PREFIX={INSTALL_PREFIX}",
+            f"-DAutomoc4_DIR={PACKAGE}",
+            f"-DAUTOMOC4_CONFIG_FILE={PACKAGE / 'Automoc4Config.cmake'}",  # for KDE's own FindAutomoc4.cmake
+            f"-DAUTOMOC4_EXECUTABLE={sys.executable}",  # nothing is built, so any program will do
+            f"-DCMAKE_PROJECT_INCLUDE_BEFORE={Path(__file__).resolve().with_name('hooks.cmake')}",
+            *(["-GNinja"] if not shutil.which("make") and shutil.which("ninja") else []),
+            *self._options,
         )
-    reply = query.parent.parent / "reply"
-    model = json.loads(next(reply.glob("codemodel-v2-*.json")).read_bytes())
-    targets = [json.loads((reply / each["jsonFile"]).read_bytes()) for each in model["configurations"][0]["targets"]]
-    commands = list(_commands(trace, top))
-    properties: dict[str, dict[str, list[str]]] = {}
-    for target, name, *values in (each.arguments for each in commands if each.name == "_automoc_property"):
-        properties.setdefault(target, {})[name] = values
-    return Answers(targets, commands, properties)
+        return model, list(_commands(trace, self.top))
+
+    def configure_as(self, build_type: str) -> CodeModel:
+        return self._run(f"-DCMAKE_BUILD_TYPE={build_type}")
+
+    def tests(self, folder: str) -> Json:
+        ctest = os.path.join(os.path.dirname(os.path.realpath(self.program)), "ctest")
+        result = run([ctest if os.path.exists(ctest) else "ctest", "--show-only=json-v1"], os.environ, folder)
+        if result.status:
+            raise error(f"ctest could not list the tests:\n{result.text}", os.path.join(self.top, "CMakeLists.txt"))
+        listing: Json = json.loads(result.out)
+        return listing
+
+    def _run(self, *arguments: str) -> CodeModel:
+        result = run([self.program, "-S", self.top, "-B", self.build, *arguments], os.environ)
+        if result.status:
+            said = result.err.decode("utf-8", "replace").strip()
+            raise error(
+                # An old project gets pages of warnings before the first error.
+                f"CMake could not configure the project:\n{said[max(said.find('CMake Error'), 0) :]}\n"
+                "Mend that, or pass the settings that it needs with -D NAME=VALUE.",
+                os.path.join(self.top, "CMakeLists.txt"),
+            )
+        reply = Path(self.build, ".cmake/api/v1/reply")
+        (model, *_) = json.loads(next(reply.glob("codemodel-v2-*.json")).read_bytes())["configurations"]
+
+        def read(entries: list[Json]) -> list[Json]:
+            return [json.loads((reply / each["jsonFile"]).read_bytes()) for each in entries if "jsonFile" in each]
+
+        return CodeModel(model["name"], read(model["targets"]), read(model["directories"]))
+
+
+def is_true(value: str) -> bool:
+    return value.upper() in ("1", "ON", "YES", "TRUE", "Y")
+
+
+def sections(arguments: Sequence[str], keywords: str) -> dict[str, list[str]]:
+    """A command's arguments by the keyword before them. The first ones are under ''."""
+    found: dict[str, list[str]] = {"": []}
+    current, known = found[""], set(keywords.split())
+    for word in arguments:
+        if word in known:
+            current = found.setdefault(word, [])
+        else:
+            current.append(word)
+    return found
 
 
 def _commands(trace: str, top: str) -> Iterator[Command]:
-    place, folder = "CMakeLists.txt:1", top
+    place, folders = "CMakeLists.txt:1", [(0, top)]
     with open(trace, encoding="utf-8", errors="replace") as file:
-        for entry in map(json.loads, file):
-            path = entry.get("file", "")
+        for entry in (each for each in map(json.loads, file) if "cmd" in each):
+            path, depth = entry["file"], entry.get("global_frame", 0)
             in_project = path.startswith(top + "/") and not path.startswith(str(PACKAGE.parent))
-            if in_project and path.endswith("/CMakeLists.txt"):
-                place, folder = f"{path[len(top) + 1 :]}:{entry['line']}", os.path.dirname(path)
-            if "cmd" in entry:
-                arguments = [item for argument in entry["args"] for item in argument.split(";") if item]
-                yield Command(entry["cmd"].lower(), arguments, place, in_project, os.path.basename(path), folder)
+            while depth and depth < folders[-1][0]:  # a subfolder has ended
+                folders.pop()
+            if in_project and path.endswith("/CMakeLists.txt") and entry["frame"] == 1:
+                folders += [(depth, os.path.dirname(path))] * (folders[-1][1] != os.path.dirname(path))
+            if in_project:
+                place = f"{path[len(top) + 1 :]}:{entry['line']}"
+            arguments = [item for argument in entry["args"] for item in argument.split(";") if item]
+            name = os.path.basename(path)
+            yield Command(entry["cmd"].lower(), arguments, entry["args"], place, in_project, name, folders[-1][1])

@@ -1,197 +1,160 @@
-"""Turns what CMake says of a project into products."""
+"""Puts a project together from what CMake says of it."""
 
 from __future__ import annotations
 
 import os
-import re
-import shlex
-from collections.abc import Iterator
+from collections.abc import Iterable
 
-from ...automoc4.request import Request
-from ...automoc4.selection import HEADER_SUFFIXES, Selection
 from ...base.diagnostics import error
-from ...base.names import SOURCE_SUFFIXES, moc_base, portable
-from ...model.compiler_flags import Flags
-from ...qt.headers import Qt, qt_on_path
-from ..project import Product, Project, listed_for, modules_included, plain_files
-from .configure import KINDS, Answers, Json
-from .links import LIBRARY, Links, add_once
-from .properties import Properties
-from .rules import CMakeRules, Replaced
+from ...base.names import SOURCE_SUFFIXES, is_under
+from ...qt.headers import Qt
+from ..project import Product, Project, Rule, Test
+from .configure import CMake
+from .context import Context
+from .files import Files
+from .installs import read_installs
+from .modes import read_modes
+from .packages import name_packages
+from .products import Products
+from .qml import read_modules
+from .rules import Rules
+from .tests import read_tests
 
-_QT_FOLDER = re.compile(r"Qt(\w*)(/\d+\.\d+\.\d+)?(/|$)")  # private headers are in a folder named for the version
+_ORIGIN = "Written by `automoc migrate` from CMakeLists.txt. It is yours to edit."
 
 
-class Reader:
-    def __init__(self, answers: Answers, top: str, build: str) -> None:
-        self._top, self._build = top, build
-        self._rules = CMakeRules(answers.commands, top, build)
-        self._targets = [target for target in answers.targets if target["type"] in KINDS]
-        self._links = Links(self._targets, self._rules, build)
-        self._properties = answers.properties
-        self._files = plain_files(top)
-        self._qt: Qt | None = None
+def read_project(cmake: CMake) -> tuple[Project, Qt | None]:
+    """The project, and the Qt that CMake found."""
+    context = Context(*cmake.configure(), cmake.top, cmake.build)
+    if not context.targets:
+        message = "the project builds no program or library\nThere is nothing to migrate."
+        raise error(message, os.path.join(cmake.top, "CMakeLists.txt"))
+    return _Reader(context, cmake).project(), context.qt
+
+
+class _Reader:
+    def __init__(self, context: Context, cmake: CMake) -> None:
+        self._context, self._cmake = context, cmake
+        self._rules, self._files = Rules(context), Files(context)
+        self._read = Products(context, self._rules, self._files)
+        self._needed: list[Rule] = []
 
     def project(self) -> Project:
-        if not self._targets:
-            raise error(
-                "the project builds no program or library\nThere is nothing to migrate.",
-                os.path.join(self._top, "CMakeLists.txt"),
-            )
-        products = [product for target in self._targets for product in self._products(target)]
-        origin = "Written by `automoc migrate` from CMakeLists.txt. It is yours to edit."
-        return Project(products, origin, self._qt.version[0] if self._qt else None, list(self._rules.left_over))
+        context, files = self._context, self._files
+        products = [product for target in context.targets for product in self._read.read(target)]
+        read_modules(context, products)
+        for product in products:  # a resource that CMake wrote may have gone with its QML module
+            generated = self._read.generated.get(product.name, [])
+            gone = [it for it in generated if it.endswith(".qrc") and context.relative(it) not in product.sources]
+            dropped = {*gone, *(path for qrc in gone for path in files.embedded(qrc))}
+            product.after = self._need([path for path in generated if path not in dropped], "CMakeLists.txt:1")
+        products = _without_empty(products)
+        project = Project(products, _ORIGIN, context.qt.version[0] if context.qt else None, is_installable=True)
+        self._add_installs(project)
+        self._add_rules(project)
+        for test in read_tests(context, self._cmake, self._rules.lines):
+            files.need(test.command)
+            options = {k: context.texts(v) if isinstance(v, list) else v for k, v in test.options.items()}
+            project.tests.append(Test(test.name, context.texts(test.command), context.text(test.folder), options))
+        files.need_own()
+        project.templates, project.saved = list(files.templates.values()), files.saved
+        made = [*files.templates, *(path for rule in self._needed for path in rule.outputs)]
+        for product in products:
+            folders = self._read.include_folders.get(product.name, [])
+            folders = [it for it in folders if not context.is_built(it) or any(is_under(path, it) for path in made)]
+            product.includes = list(dict.fromkeys(map(context.relative, folders)))
+        project.rules = [self._portable(rule) for rule in self._rules.rules if rule in self._needed]
+        name_packages(context, products)
+        read_modes(context, self._cmake, project, self._read.groups)
+        project.todos = list(context.todos.values())
+        return project
 
-    @property
-    def qt(self) -> Qt | None:
-        return self._qt
-
-    def _products(self, target: Json) -> Iterator[Product]:
-        product = self._named(target)
-        self._add_properties(product, target)
-        paths = [os.path.normpath(os.path.join(self._top, source["path"])) for source in target["sources"]]
-        groups = sorted(
-            target.get("compileGroups", []), key=lambda g: (g["language"] != "CXX", -len(g["sourceIndexes"]))
-        )
-        parts = [product]
-        for number, group in enumerate(groups):
-            sources = [
-                paths[i] for i in group["sourceIndexes"] if not self._is_generated(target["sources"][i], paths[i])
-            ]
-            if group["language"] not in ("CXX", "C"):
-                self._rules.leave_in(
-                    target["name"], f"its {group['language']} sources: {', '.join(map(self._relative, sources))}"
-                )
+    def _add_installs(self, project: Project) -> None:
+        context = self._context
+        for install in read_installs(context, {each.name: each for each in project.products}):
+            if context.is_built(install.source) and not self._can_make(install.source):
+                context.todo("install", install.place, install.source)
                 continue
-            part = self._compiled(Product(f"{product.name}_objects{len(parts)}", "objects", ""), group, sources)
-            if not number or (group["language"] == "C" and not product.cflags and _alike(part, product)):
-                for name in ("includes", "defines", "cxxflags", "cflags", "modules"):
-                    setattr(product, name, getattr(product, name) or getattr(part, name))
-                product.sources += part.sources
-            elif sources:  # compiled with flags of their own
-                part.path = part.name
-                parts.append(part)
-                product.uses.append(part.name)
-        self._add_generated(product, target, paths)
-        self._links.add(product, target)
-        for part in parts:
-            part.modules, part.settings = sorted({*part.modules, *product.modules}), product.settings
-        yield from parts
+            for name in self._need([install.source], install.place):
+                self._rule_named(name).is_default = True
+            if replaced := self._rules.replaced.get(install.source):  # its own rule makes this translation
+                for product in project.products:
+                    product.sources = [each for each in product.sources if each != context.relative(replaced.input)]
+            source, destination = context.text(install.source), context.text(install.destination)
+            project.installs.append(install._replace(source=source, destination=destination))
 
-    def _named(self, target: Json) -> Product:
-        kind, name = KINDS[target["type"]], target["name"]
-        if kind == "objects":
-            return Product(name, kind, name)
-        artifact = os.path.normpath(os.path.join(self._build, target["artifacts"][0]["path"]))
-        root = next(
-            (each for each in (self._build, self._top) if artifact.startswith(each + os.sep)), os.path.dirname(artifact)
+    def _add_rules(self, project: Project) -> None:
+        """Custom targets, and the order that add_dependencies and the steps around a link ask for."""
+        context, products = self._context, {each.name: each for each in project.products}
+        names = {each["id"]: each["name"] for each in context.model.targets}
+        for rule in self._rules.rules:
+            if rule.name or rule.is_default or rule.before in products:
+                self._keep(rule)
+            if rule.before in products:
+                products[rule.before].after.append(rule.key)
+        goals = {rule.name: rule for rule in self._needed if rule.name}
+        for rule in (each for each in self._rules.rules if each.before in goals):
+            goals[rule.before].commands += rule.commands[:-1]
+        for target in context.model.targets:
+            for name in (names.get(each["id"], "") for each in target.get("dependencies", [])):
+                if target["name"] in products and name in goals:
+                    products[target["name"]].after.append(name)
+                elif target["name"] in goals and (name in goals or name in products):
+                    goals[target["name"]].inputs.append(
+                        name if name in goals else self._rules.lines.location(name) or ""
+                    )
+
+    def _can_make(self, path: str) -> bool:
+        return os.path.isfile(path) or path in self._rules.by_output or path in self._context.artifacts
+
+    def _need(self, paths: Iterable[str], place: str) -> list[str]:
+        """Has the scripts make those of these files that are generated. Returns the keys of their rules."""
+        keys = []
+        for path in filter(self._context.is_built, paths):
+            if rule := self._rules.by_output.get(path):
+                self._keep(rule)
+                keys.append(rule.key)
+            elif self._can_make(path):
+                self._files.need([path])
+            elif path not in self._rules.unportable and path not in self._rules.replaced:
+                self._context.todo("no_rule", place, path)
+        return list(dict.fromkeys(keys))
+
+    def _keep(self, rule: Rule) -> None:
+        if rule not in self._needed:
+            self._needed.append(rule)
+            self._need([path for path in rule.inputs if self._can_make(path)], "")
+            self._files.need(word for line in rule.commands for word in line if word not in rule.outputs)
+
+    def _rule_named(self, key: str) -> Rule:
+        return next(rule for rule in self._needed if rule.key == key)
+
+    def _portable(self, rule: Rule) -> Rule:
+        context, goals = self._context, {each.name for each in self._needed}
+        inputs = (it for it in rule.inputs if it and (it in goals or (os.path.isabs(it) and self._can_make(it))))
+        return Rule(
+            rule.name,
+            context.texts(rule.outputs),
+            context.texts(dict.fromkeys(inputs)),
+            [*map(context.texts, rule.commands)],
+            context.text(rule.folder),
+            rule.is_default,
+            key=context.text(rule.key),
         )
-        folder, file = os.path.split(portable(artifact, root))
-        library = LIBRARY.fullmatch(file) if kind != "program" else None
-        product = Product(
-            name, kind, "/".join(filter(None, (folder, library[2] if library else file.removesuffix(".exe"))))
-        )
-        product.bare_name = bool(library and not library[1] and kind != "static")
-        return product
-
-    def _add_properties(self, product: Product, target: Json) -> None:
-        if product.name not in self._properties:
-            self._rules.leave_in(
-                target["name"], "its properties, which the project's CMAKE_PROJECT_INCLUDE_BEFORE kept from being read"
-            )
-        properties = Properties(self._properties.get(product.name, {}), product.kind)
-        product.version = properties.version
-        folder = os.path.join(self._top, target["paths"]["source"])
-        for name, values in properties.settings().items():
-            if name == "AUTOUIC_SEARCH_PATHS":
-                paths = (os.path.normpath(os.path.join(folder, each)) for each in values)
-                product.settings[name] = [self._relative(path) for path in paths]
-            else:
-                product.settings[name] = self._rules.texts(values)
-        for what in properties.left_over():
-            self._rules.leave_in(target["name"], self._rules.short([what]))
-        if compiler := properties.unusual_compiler():
-            self._rules.left_over[f"the compiler {compiler}; the scripts use the host's default"] = None
-
-    def _compiled(self, product: Product, group: Json, sources: list[str]) -> Product:
-        includes = [os.path.normpath(each["path"]) for each in group.get("includes", [])]
-        qt = qt_on_path(Flags(includes=tuple(includes)))
-        self._qt = self._qt or qt
-        private = set()
-        for folder in includes:
-            if folder.startswith(self._build):
-                # Only automoc4 and uic wrote here, unless the project has rules that the user will have to port.
-                if any(path.startswith(folder + os.sep) for path in self._rules.unmade):
-                    product.includes.append(portable(folder, self._build))
-            elif qt and (module := _QT_FOLDER.match(portable(folder, qt.headers))):
-                if module[2]:
-                    private.add(f"{module[1]}Private")
-            elif not qt or (folder != qt.headers and "mkspecs" not in folder):
-                product.includes.append(self._relative(folder))
-        product.includes = list(dict.fromkeys(product.includes))
-        product.sources = [self._relative(path) for path in sources]
-        product.defines = self._rules.texts(each["define"] for each in group.get("defines", []))
-        flags = self._rules.texts(
-            word for each in group.get("compileCommandFragments", []) for word in shlex.split(each["fragment"])
-        )
-        setattr(product, "cxxflags" if group["language"] == "CXX" else "cflags", flags if qt else [*flags, "-fPIC"])
-        product.modules = sorted({*modules_included(self._files, sources, includes, qt), *private}) if qt else []
-        return product
-
-    def _add_generated(self, product: Product, target: Json, paths: list[str]) -> None:
-        """Lists the inputs of generated sources in their place, and the headers that automoc4 was told of."""
-        listed: list[str] = []
-        moced: set[str] = set()
-        has_cmake_automoc = any(path.endswith("_autogen/mocs_compilation.cpp") for path in paths)
-        for source, path in zip(target["sources"], paths):
-            if replaced := self._rules.replaced.get(path):
-                listed.append(replaced.input)
-                self._add_options(product, target, replaced)
-            elif os.path.isfile(path + ".files"):
-                examined = Request(path + ".files").sources
-                listed += (each for each in examined if each.endswith(HEADER_SUFFIXES))
-                selection = Selection(examined)
-                moced.update(selection.aggregated, (each.input for each in selection.included.values()))
-            elif path in self._links.artifacts:
-                add_once(product.uses, self._links.artifacts[path])
-            elif not self._is_generated(source, path):
-                kind = listed_for(path)
-                if kind in ("uic", "rcc") or (has_cmake_automoc and kind and self._files.facts(path).classes):
-                    listed.append(path)
-            elif "compileGroupIndex" in source and "_autogen" not in path:
-                self._rules.leave_in(target["name"], f"its generated source {portable(path, self._build)}")
-        product.sources += [self._relative(path) for path in dict.fromkeys(listed) if listed_for(path)]
-        forms = [path for path in listed if path.endswith(".ui")]
-        if forms and self._qt:
-            product.modules = sorted({*product.modules, *modules_included(self._files, forms, (), self._qt)})
-        # automoc4 ignored SKIP_AUTOMOC on a header beside a source, and a skipped file may get moc by a rule.
-        by_rule = {each.input for each in self._rules.replaced.values()}
-        skipped = sorted(self._rules.skipped - moced - by_rule)
-        product.settings["AUTOMOC_SKIP"] = [
-            self._relative(each) for each in skipped if self._is_skipped_in(each, paths)
-        ]
-
-    def _add_options(self, product: Product, target: Json, replaced: Replaced) -> None:
-        """A target has one set of options for each tool: those of its first file."""
-        if name := {"uic": "AUTOUIC_OPTIONS", "rcc": "AUTORCC_OPTIONS"}.get(listed_for(replaced.input) or ""):
-            options = self._rules.texts(replaced.options)
-            if product.settings.setdefault(name, options) != options:
-                own = self._rules.short(replaced.options) or "none"
-                self._rules.leave_in(
-                    target["name"], f"the options of {self._relative(replaced.input)} ({own}), which differ from {name}"
-                )
-
-    def _is_skipped_in(self, path: str, sources: list[str]) -> bool:
-        if path.endswith(SOURCE_SUFFIXES):
-            return path in sources and not any(moc_base(each.name) for each in self._files.facts(path).includes)
-        return os.path.dirname(path) in map(os.path.dirname, sources)
-
-    def _is_generated(self, source: Json, path: str) -> bool:
-        return bool(source.get("isGenerated")) or path.startswith(self._build + os.sep)
-
-    def _relative(self, path: str) -> str:
-        return portable(path, self._top)
 
 
-def _alike(first: Product, second: Product) -> bool:
-    return first.includes == second.includes and first.defines == second.defines
+def _without_empty(products: list[Product]) -> list[Product]:
+    """Drops the targets that Qt's macros made only to carry generated code. Their users take their resources."""
+    empty = {
+        each.name: each
+        for each in products
+        if (each.kind == "objects" and not any(path.endswith((*SOURCE_SUFFIXES, ".c")) for path in each.sources))
+        or (not each.sources and each.kind != "program" and "plugin" in each.name)
+    }
+    for product in products:
+        for gone in (empty[name] for name in product.uses if name in empty):
+            if product.kind not in ("static", "objects") or gone.name.startswith(product.name + "_objects"):
+                product.sources += (each for each in gone.sources if each not in product.sources)
+                product.after += gone.after
+        product.uses = [name for name in product.uses if name not in empty]
+    return [each for each in products if each.name not in empty]
