@@ -5,6 +5,7 @@ from __future__ import annotations
 import hashlib
 import json
 import os
+import re
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
@@ -15,7 +16,7 @@ from ..base.diagnostics import AutomocError, Diagnostic, error
 from ..base.files import MemoryStore, content_digest, file_stamp, which
 from ..base.names import digest, stem
 from ..generators.job_run import JobRun, Setup
-from ..generators.registry import GENERATORS
+from ..generators.moc import Moc
 from ..moc.job_builder import MocParams
 from ..model.plan import Job
 from ..model.settings import Settings
@@ -28,6 +29,17 @@ from .selection import SOURCE_SUFFIXES, Selection
 
 Announce = Callable[[Job, str], None]
 Trace = Callable[[Sequence[str]], None]
+_DEFINITION = re.compile(rb"(?m)^(\w+ )?(?=const QMetaObject \S+::staticMetaObject|void \S+::qt_static_metacall)")
+
+
+class _WeakMoc(Moc):
+    """Its definitions give way to those of another moc output for the same header."""
+
+    def run_moc(self, job: Job, run: JobRun, *more: str) -> bytes:
+        content = super().run_moc(job, run, *more)
+        return _DEFINITION.sub(
+            rb"\1\n#if defined(__GNUC__) && !defined(_WIN32)\n__attribute__((weak))\n#endif\n", content
+        )
 
 
 class Generation:
@@ -70,9 +82,7 @@ class Generation:
         return rewritten
 
     def _make(self, jobs: dict[str, Job], moc: str, announce: Announce, trace: Trace) -> list[Diagnostic]:
-        generator = GENERATORS["moc"]
-        assert generator.program
-        tool = Tools(MemoryStore()).probe(generator.program, moc, os.environ)
+        tool = Tools(MemoryStore()).probe(Moc.program, moc, os.environ)
         if tool is None:
             raise error(f"cannot start {moc}\nSet QT_MOC_EXECUTABLE to Qt's moc, and run CMake again.")
         config = Config(self._flags, Settings(), "")
@@ -80,6 +90,7 @@ class Generation:
 
         def work(name: str) -> Sequence[Diagnostic]:
             announce(jobs[name], name)
+            generator = _WeakMoc() if jobs[name].inputs[0] in self._selection.unasked else Moc()
             run = JobRun(generator, jobs[name], setup, lambda command, _: trace(command))
             try:
                 run.make()
@@ -107,10 +118,10 @@ class Generation:
         return Job("moc", (path,), (output,), (*read, *data), params=tuple(params))
 
     def _free_name(self, header: str) -> str:
-        """moc_x.cpp, unless that stands for another header, in this target or in another of the same build folder."""
+        """moc_x.cpp, unless another header of the build folder, or a rule of the project's, may have that name."""
         name = f"moc_{stem(header)}.cpp"
         note = os.path.join(self._build_dir, "automoc4_names", name + ".txt")
-        if name not in self._names:
+        if name not in self._names and header not in self._selection.unasked:
             with outputs.scratch(note) as temporary:
                 if not os.path.exists(note):
                     Path(temporary).write_bytes(os.fsencode(header))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from ..base.diagnostics import Diagnostic, error
@@ -52,6 +52,11 @@ class Selection:
         self.aggregated = list(
             {self.files.identity(p): p for p in headers if self.files.identity(p) not in taken}.values()
         )
+        # The original saw only Q_OBJECT, so a project may run moc on these headers by a rule of its own.
+        self.unasked = {path for path in self.aggregated if path not in paths and "Q_OBJECT" not in self._macros(path)}
+
+    def _macros(self, path: str) -> set[str]:
+        return {each.macro for each in self.files.facts(path).classes}
 
     def _source(self, path: str) -> list[str]:
         """Notes the source's moc includes. Only a source with none brings in the headers beside it."""
@@ -63,12 +68,14 @@ class Selection:
         return [header for header in siblings if header and self.files.facts(header).classes]
 
     def _input(self, path: str, include: Include) -> str | None:
-        macros = {each.macro for each in self.files.facts(path).classes} if include.name.endswith(".moc") else set()
-        if "Q_OBJECT" in macros:
-            return path
         base, near = moc_base(include.name) or "", os.path.dirname(path)
         folders = dict.fromkeys((near, os.path.normpath(os.path.join(near, os.path.dirname(include.name)))))
-        header = next(filter(None, (_header(folder, base) for folder in folders)), None)
+        macros = self._macros(path) if include.name.endswith(".moc") else set()
+        if base.startswith("moc_") and include.name.endswith(".moc") and (header := _first_header(folders, base[4:])):
+            return header  # moc_a.moc stands for a.h
+        if "Q_OBJECT" in macros:
+            return path
+        header = _first_header(folders, base)
         # The original never saw Q_GADGET, so a gadget in the source must not take the name away from the header.
         if macros and not (header and self.files.facts(header).classes):
             return path
@@ -96,3 +103,7 @@ class Selection:
 
 def _header(folder: str, base: str) -> str | None:
     return next(filter(os.path.isfile, (os.path.join(folder, base + suffix) for suffix in HEADER_SUFFIXES)), None)
+
+
+def _first_header(folders: Iterable[str], base: str) -> str | None:
+    return next(filter(None, (_header(folder, base) for folder in folders)), None)

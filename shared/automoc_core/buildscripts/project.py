@@ -177,7 +177,8 @@ class Project:
                     visit(other)
                 ordered.append(item)
 
-        for item in (*self.products, *self.rules) if starts is None else starts:
+        everything: list[Product | Rule] = [*self.products, *self.rules]
+        for item in everything if starts is None else starts:
             visit(item)
         return ordered
 

@@ -51,7 +51,9 @@ _FUNCTIONS = {
     action = Action(lambda target, source, env: subprocess.call(line, shell=True), lambda *_: line)
     nodes = env.Command(list(outputs), Value(line), action) if outputs else env.Alias(goal, [], action)
     env.Depends(nodes, list(inputs))
-    return env.Alias(goal, env.AlwaysBuild(nodes)) if goal and outputs else env.AlwaysBuild(nodes) if goal else nodes''',
+    if goal:
+        env.AlwaysBuild(nodes)
+    return env.Alias(goal, nodes) if goal and outputs else nodes''',
     "qt_tool": "def qt_tool(name):\n    return env.QtTool(name)",
 }
 

@@ -201,7 +201,8 @@ class _Writer:
                 arguments = f"{text(folder)}, [built({product.file!r})], chmod=0o755"
                 yield f"    bld.install_files({arguments})"
             for folder in product.install_folders[:1] if product.version and not _has_usual_version(product) else ():
-                yield f"    bld.symlink_as({text(f'{folder}/{name}.{product.version}')}, {f'{name}.{product.soversion}'!r})"
+                link, real = text(f"{folder}/{name}.{product.version}"), f"{name}.{product.soversion}"
+                yield f"    bld.symlink_as({link}, {real!r})"
         installs = self._project.installs
         plain = [it for it in installs if not it.is_folder and _name(it.source) == _name(it.destination)]
         for (folder, is_program), group in groupby(

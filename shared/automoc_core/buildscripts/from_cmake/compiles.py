@@ -35,7 +35,9 @@ def precompiled_headers(group: Json) -> list[str]:
     return [name.strip('"') for name in re.findall(r'#include (<.*>|".*")', text)]
 
 
-def read_group(context: Context, product: Product, group: Json, sources: Sequence[str], place: str) -> list[str]:
+def read_group(
+    context: Context, product: Product, group: Json, sources: Sequence[str], place: str, may_be_shared: bool
+) -> list[str]:
     """Fills in the product's sources, flags and modules. Returns the include folders that are not Qt's."""
     folders = [os.path.normpath(each["path"]) for each in group.get("includes", [])]
     qt = qt_on_path(Flags(includes=tuple(folders)))
@@ -58,7 +60,7 @@ def read_group(context: Context, product: Product, group: Json, sources: Sequenc
             product.defines.append(context.text(word[2:]))
         else:
             flags.append(word)
-    flags = context.texts(flags if qt else [*flags, "-fPIC"])
+    flags = context.texts([*flags, "-fPIC"] if may_be_shared and not qt else flags)  # Qt's modules give that flag
     product.cxxflags, product.cflags = (flags, []) if group["language"] == "CXX" else ([], flags)
     product.sources = [*map(context.relative, sources)]
     if qt:

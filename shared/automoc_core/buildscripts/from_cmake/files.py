@@ -40,7 +40,7 @@ class Files:
 
     def need(self, paths: Iterable[str]) -> None:
         """Has the scripts make these files, as far as CMake's configuring made them."""
-        for path in paths:
+        for path in (each for each in paths if each not in self._context.artifacts):
             if path not in self.templates and self._context.is_built(path) and os.path.isfile(path):
                 self.templates[path] = self._template(path)
 

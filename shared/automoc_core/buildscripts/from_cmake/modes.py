@@ -11,6 +11,8 @@ from .compiles import flags_of
 from .configure import CMake, CodeModel, Json
 from .context import Context
 
+_NO_DEBUG = "-DQT_NO_DEBUG"
+
 
 def read_modes(context: Context, cmake: CMake, project: Project, groups: Mapping[str, tuple[str, str]]) -> None:
     """This configures again, so all else must have been read. `groups` gives each product's target and a source."""
@@ -40,6 +42,11 @@ def read_modes(context: Context, cmake: CMake, project: Project, groups: Mapping
             [it for it in old if it not in own] for old in (product.cxxflags, product.cflags)
         )
         product.linkflags = [each for each in product.linkflags if each not in linking[project.mode]]
+    # This macro means nothing to a product without Qt. If all have it, the scripts state it once.
+    with_qt = [each for each in project.products if each.modules and each.mode_flags]
+    for product in (each for each in project.products if with_qt and not each.modules):
+        for mode, flags in product.mode_flags.items():
+            flags += [_NO_DEBUG] * (_NO_DEBUG not in flags and all(_NO_DEBUG in it.mode_flags[mode] for it in with_qt))
 
 
 def _target(model: CodeModel, name: str) -> Json | None:

@@ -22,11 +22,13 @@ from .links import LIBRARY, Link
 from .rules import Rules
 
 # Every field that the file API gives for a target, a link, an archive or a group of sources.
-_CARRIED_OVER = """name type paths nameOnDisk artifacts install link dependencies sources compileGroups launchers archive
-    language commandFragments sysroot sourceIndexes compileCommandFragments includes frameworks precompileHeaders defines
+_CARRIED_OVER = """
+    name type paths nameOnDisk artifacts install link dependencies sources compileGroups launchers archive language
+    commandFragments sysroot sourceIndexes compileCommandFragments includes frameworks precompileHeaders defines
 """
 # These serve IDEs, or repeat what the flags, the link line and the install rules say.
-_NO_MATTER = """id backtrace backtraceGraph folder isGeneratorProvided debugger sourceGroups fileSets lto languageStandard
+_NO_MATTER = """
+    id backtrace backtraceGraph folder isGeneratorProvided debugger sourceGroups fileSets lto languageStandard
     codemodelVersion imported local abstract symbolic linkLibraries interfaceLinkLibraries compileDependencies
     interfaceCompileDependencies objectDependencies orderDependencies interfaceSources interfaceIncludes
 """
@@ -59,7 +61,7 @@ class Products:
                 context.todo("language", place, f"{group['language']} in {product.name}: {', '.join(sources)}")
             elif sources or (not self.groups.get(product.name) and "cmake_pch" not in paths[group["sourceIndexes"][0]]):
                 part = Product(f"{product.name}_objects{len(parts)}", "objects", "", is_default=False)
-                folders = read_group(context, part, group, sources, place)
+                folders = read_group(context, part, group, sources, place, product.kind != "program")
                 folders = [each for each in folders if not any(is_under(each, it) for it in autogen.folders)]
                 part = self._merge(product, part, folders, parts)
                 self.groups.setdefault(part.name, (product.name, target["sources"][group["sourceIndexes"][0]]["path"]))

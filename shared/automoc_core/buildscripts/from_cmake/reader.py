@@ -63,6 +63,7 @@ class _Reader:
             folders = self._read.include_folders.get(product.name, [])
             folders = [it for it in folders if not context.is_built(it) or any(is_under(path, it) for path in made)]
             product.includes = list(dict.fromkeys(map(context.relative, folders)))
+            product.after = context.texts(product.after)
         project.rules = [self._portable(rule) for rule in self._rules.rules if rule in self._needed]
         name_packages(context, products)
         read_modes(context, self._cmake, project, self._read.groups)
