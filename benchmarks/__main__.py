@@ -6,12 +6,13 @@ import argparse
 import shutil
 from pathlib import Path
 
-from .builds import clean, edit
+from .builds import builds, clang, qt6
 from .chart import draw
 from .idle import idle, scale
 from .scanning import scan
+from .shapes import resource, shapes
 
-_PARTS = {part.__name__: part for part in (clean, edit, idle, scale, scan)}
+_PARTS = {part.__name__: part for part in (builds, clang, qt6, idle, scale, shapes, resource, scan)}
 _FOLDER = Path(__file__).resolve().parent.parent / "build" / "benchmark"
 
 
@@ -26,16 +27,14 @@ def main() -> None:
     if options.rounds < 1 or not set(options.parts) <= _PARTS.keys():
         parser.error(f"--rounds must be at least 1, and the parts are {', '.join(_PARTS)}")
     figures = []
-    print("| Work | Who | Median | Range | Target |\n|---|---|---|---|---|")
+    print("| Work | Who | Median | Range |\n|---|---|---|---|")
     for name in options.parts or _PARTS:
         shutil.rmtree(_FOLDER / name, ignore_errors=True)
         (_FOLDER / name).mkdir(parents=True)
         for each in _PARTS[name](_FOLDER / name, options.rounds):
             figures.append(each)
             spread = f"{min(each.values):.2f} to {max(each.values):.2f}"
-            print(
-                f"| {each.work} | {each.who} | {each.median:.2f} {each.unit} | {spread} | {each.verdict} |", flush=True
-            )
+            print(f"| {each.work} | {each.who} | {each.median:.2f} {each.unit} | {spread} |", flush=True)
     draw(figures, options.chart)
 
 

@@ -5,14 +5,12 @@ from __future__ import annotations
 from collections.abc import Sequence
 from pathlib import Path
 
+from .builds import CLEAN, EDIT
 from .contenders import HOSTS
+from .idle import IDLE
 from .measure import Figure
 
-_PANELS = (
-    ("Clean build", "× the floor"),
-    ("Edit one header of 100", "× CMake"),
-    ("Idle, 1,000 classes", "× the bare host"),
-)
+_PANELS = ((CLEAN, "× CMake"), (EDIT, "× CMake"), (IDLE, "× the bare host"))
 
 
 def draw(figures: Sequence[Figure], path: Path) -> None:
@@ -26,16 +24,20 @@ def draw(figures: Sequence[Figure], path: Path) -> None:
         1, len(panels), figsize=(3.4 * len(panels), 2.3), squeeze=False, layout="constrained"
     )
     for axis, rows in zip(axes[0], panels):
-        names = [f"{each.who} + automoc" if each.who in HOSTS else each.who for each in rows]
+        names = [each.who for each in rows]
         spread = [[each.median - min(each.values) for each in rows], [max(each.values) - each.median for each in rows]]
-        colors = ["#2b7bba" if each.who in HOSTS else "#b0b0b0" for each in rows]
+        colors = ["#2b7bba" if each.who.startswith(HOSTS) else "#b0b0b0" for each in rows]
         axis.barh(names, [each.median for each in rows], xerr=spread, color=colors, height=0.6)
         for position, each in enumerate(rows):
             axis.text(
-                0.03, position, f"{each.median:.2f}", va="center", color="white" if each.who in HOSTS else "black"
+                0.03,
+                position,
+                f"{each.median:.2f}",
+                va="center",
+                color="white" if each.who.startswith(HOSTS) else "black",
             )
-        axis.axvline(rows[-1].target or 1, color="#c0392b", linestyle="--", linewidth=1)
-        axis.set(title=rows[0].work, xlabel=f"CPU time, {rows[0].unit} (dashed: target)")
+        axis.axvline(1, color="#606060", linestyle="--", linewidth=1)
+        axis.set(title=rows[0].work, xlabel=f"CPU time, {rows[0].unit}")
         axis.invert_yaxis()
         axis.spines[["top", "right"]].set_visible(False)
     picture.savefig(path, metadata={"Date": None, "Creator": None} if path.suffix == ".svg" else None)

@@ -1,77 +1,107 @@
-"""One real program under each build tool, with the same compiler and flags."""
+"""One project of real programs under each build tool, with the same compiler and flags."""
 
 from __future__ import annotations
 
+import re
 import shutil
+from collections.abc import Mapping
 from pathlib import Path
+from typing import NamedTuple
 
-from .measure import Cost, host_command, qt_flags, run, write
+from .measure import Cost, host_command, run, write
 
 FLAGS = ["-O2", "-std=gnu++17", "-fPIC", "-DQT_NO_DEBUG"]
 HOSTS = ("SCons", "Waf")
-FLOOR = "the floor"
+CMAKE, TUNED = "CMake", "CMake, tuned"
+WITH_PCH = tuple(f"{host}, AUTOPCH" for host in HOSTS)
+MODULES = ["Widgets", "Network"]
+
+
+class Toolchain(NamedTuple):
+    qt: int = 5
+    cxx: str = "g++"
+
+    def __str__(self) -> str:
+        return f"Qt {self.qt}, {self.cxx}"
 
 
 class Contender:
-    """Configuring is done once and not counted. SCons has no such step, so all its work counts."""
+    """`programs` gives each program's folder. Configuring is not counted; SCons has none, so all its work counts."""
 
-    def __init__(self, name: str, sources: Path, folder: Path, module: str) -> None:
-        self.name, self.folder = name, folder
-        shutil.copytree(sources, folder, ignore=shutil.ignore_patterns("*.pro", sources.name))
-        files = {suffix: sorted(path.name for path in folder.glob(f"*.{suffix}")) for suffix in ("cpp", "h", "qrc")}
-        listed = files["cpp"] + files["qrc"]
-        self._build = ["make", "-j2", "-Cbuild"]
-        self._clean = [*self._build, "clean"]
-        if name == FLOOR:
-            objects = " ".join(each[:-3] + "o" for each in files["cpp"])
-            rules = (
-                f"VPATH = ..\nCXXFLAGS = {' '.join(FLAGS + qt_flags(module))}\nall: {objects}\nclean:\n\trm -f *.o\n"
-            )
-            write(folder, {"build/Makefile": rules})
-            write(folder, {each[:-3] + "moc": "" for each in files["cpp"]})  # for sources that include theirs
-        elif name == "qmake":
-            text = (
-                f"QT = core {module.lower()}\nCONFIG += warn_off\nQMAKE_CXXFLAGS_RELEASE = {' '.join(FLAGS)}\n"
-                f"SOURCES = {' '.join(files['cpp'])}\nHEADERS = {' '.join(files['h'])}\n"
-                f"RESOURCES = {' '.join(files['qrc'])}\n"
-            )
-            write(folder, {"app.pro": text, "build/.keep": ""})
-            run(["qmake", "-qt5", "../app.pro"], folder / "build")
-        elif name == "CMake":
-            text = (
-                "cmake_minimum_required(VERSION 3.16)\nproject(app CXX)\nset(CMAKE_AUTOMOC ON)\nset(CMAKE_AUTORCC ON)\n"
-                f"find_package(Qt5{module} REQUIRED)\nadd_executable(app {' '.join(listed)})\n"
-                f"target_compile_options(app PRIVATE {' '.join(FLAGS)})\ntarget_link_libraries(app Qt5::{module})\n"
-            )
-            write(folder, {"CMakeLists.txt": text})
-            run(["cmake", "-GNinja", "-Bbuild", "-DCMAKE_CXX_COMPILER=g++"], folder)
-            self._build, self._clean = (
-                ["ninja", "-j2", "-Cbuild"],
-                ["rm", "-rf", "build/app_autogen", "build/.ninja_log"],
-            )
-        elif name == "SCons":
-            text = (
-                f"env = Environment(tools=['default', 'automoc'], CXXFLAGS={FLAGS}, QT_VERSION=5)\n"
-                f"env.EnableQtModules([{module!r}])\nVariantDir('build', '.', duplicate=False)\n"
-                f"env.Program('build/app', {['build/' + each for each in listed]})\n"
-            )
-            write(folder, {"SConstruct": text})
-            self._build, self._clean = host_command(name), ["rm", "-rf", "build", ".sconsign.dblite"]
-        else:
-            text = (
-                "def options(opt):\n    opt.load('compiler_cxx automoc')\n"
-                f"def configure(conf):\n    conf.load('compiler_cxx automoc')\n"
-                f"    conf.check_qt({module!r}, version=5)\n"
-                f"def build(bld):\n    bld.program(features='qt automoc', target='app', source={listed}, "
-                f"qt_modules={module!r}, cxxflags={FLAGS})\n"
-            )
-            write(folder, {"wscript": text})
-            run([*host_command(name), "configure"], folder)
-            self._build, self._clean = host_command(name), [*host_command(name), "clean"]
+    def __init__(self, name: str, programs: Mapping[str, Path], folder: Path, toolchain: Toolchain) -> None:
+        self.name, self.folder, self._toolchain = name, folder, toolchain
+        self._files: dict[str, list[str]] = {}
+        for program, sources in programs.items():
+            # Debian ships each example with its program built.
+            shutil.copytree(sources, folder / program, ignore=shutil.ignore_patterns("*.pro", sources.name))
+            paths = (path for suffix in ("cpp", "qrc", "ui") for path in (folder / program).rglob(f"*.{suffix}"))
+            self._files[program] = sorted(str(path.relative_to(folder)) for path in paths)
+        host = name.partition(",")[0]
+        self._build = ["ninja", "-j2", "-Cbuild"] if host == CMAKE else host_command(host)
+        self._configure = {CMAKE: self._cmake, "SCons": self._scons, "Waf": self._waf}[host]()
+        self._clean()
 
     def build(self) -> Cost:
         return run(self._build, self.folder)
 
     def build_clean(self) -> Cost:
-        run(self._clean, self.folder)
+        self._clean()
         return self.build()
+
+    def _clean(self) -> None:
+        shutil.rmtree(self.folder / "build", ignore_errors=True)
+        (self.folder / ".sconsign.dblite").unlink(missing_ok=True)
+        if self._configure:
+            run(self._configure, self.folder)
+
+    def _cmake(self) -> list[str]:
+        qt, cxx = self._toolchain
+        lines = [
+            "cmake_minimum_required(VERSION 3.16)\nproject(programs CXX)",
+            *(f"set(CMAKE_AUTO{tool} ON)" for tool in ("MOC", "UIC", "RCC")),
+            f"find_package(Qt{qt} REQUIRED {' '.join(MODULES)})",
+            f"add_compile_options({' '.join(FLAGS)})",
+            f"link_libraries({' '.join(f'Qt{qt}::{module}' for module in MODULES)})",
+        ]
+        for program, files in self._files.items():
+            lines.append(f"add_executable({program}_app {' '.join(files)})")
+            lines.append(f"target_include_directories({program}_app PRIVATE {program})")
+            lines.append(f"set_property(TARGET {program}_app PROPERTY AUTOUIC_SEARCH_PATHS {program}/forms)")
+        if self.name == TUNED:
+            first, *others = self._files
+            lines.append(f"target_precompile_headers({first}_app PRIVATE <QtWidgets>)")
+            lines += (f"target_precompile_headers({program}_app REUSE_FROM {first}_app)" for program in others)
+            self._include_moc_output()
+        write(self.folder, {"CMakeLists.txt": "\n".join(lines) + "\n"})
+        return ["cmake", "-GNinja", "-Bbuild", f"-DCMAKE_CXX_COMPILER={cxx}"]
+
+    def _include_moc_output(self) -> None:
+        for header in sorted(self.folder.rglob("*.h")):
+            source = header.with_name(re.sub(r"(_p)?\.h$", ".cpp", header.name))
+            if source.exists() and b"Q_OBJECT" in header.read_bytes():
+                source.write_bytes(source.read_bytes() + f'\n#include "moc_{header.stem}.cpp"\n'.encode())
+
+    def _scons(self) -> list[str]:
+        qt, cxx = self._toolchain
+        text = (
+            f"env = Environment(tools=['g++', 'gnulink', 'automoc'], CXX={cxx!r}, CXXFLAGS={FLAGS}, QT_VERSION={qt},\n"
+            f"                  AUTOPCH={self.name in WITH_PCH})\n"
+            f"env.EnableQtModules({MODULES})\nVariantDir('build', '.', duplicate=False)\n"
+            f"for name, files in {self._files}.items():\n"
+            "    env.Program(f'build/{name}_app', ['build/' + each for each in files], CPPPATH=[name])\n"
+        )
+        write(self.folder, {"SConstruct": text})
+        return []
+
+    def _waf(self) -> list[str]:
+        qt, cxx = self._toolchain
+        text = (
+            "def options(opt):\n    opt.load('compiler_cxx automoc')\n"
+            f"def configure(conf):\n    conf.env.CXX = [{cxx!r}]\n    conf.load('compiler_cxx automoc')\n"
+            f"    conf.check_qt({MODULES}, version={qt})\n"
+            f"def build(bld):\n    for name, files in {self._files}.items():\n"
+            "        bld.program(features='qt automoc', target=name + '_app', source=files, includes=[name],\n"
+            f"                    qt_modules={MODULES}, cxxflags={FLAGS}, autopch={self.name in WITH_PCH})\n"
+        )
+        write(self.folder, {"wscript": text})
+        return [*host_command("Waf"), "configure"]

@@ -20,21 +20,12 @@ class Cost(NamedTuple):
 class Figure(NamedTuple):
     work: str
     who: str
-    unit: str  # "x the floor", say
+    unit: str  # "× CMake", say
     values: Sequence[float]  # one for each round
-    target: float | None = None
-    at_least: bool = False
 
     @property
     def median(self) -> float:
         return statistics.median(self.values)
-
-    @property
-    def verdict(self) -> str:
-        if self.target is None:
-            return ""
-        met = self.median >= self.target if self.at_least else self.median <= self.target
-        return f"{'≥' if self.at_least else '≤'} {self.target:g}: {'met' if met else 'MISSED'}"
 
 
 def run(command: Sequence[str], cwd: Path) -> Cost:
@@ -72,8 +63,10 @@ def host_command(host: str) -> list[str]:
     return [sys.executable, os.environ["WAF"], "-j2"]
 
 
-def qt_query(key: str) -> str:
-    return subprocess.run(["qmake", "-qt5", "-query", key], capture_output=True, text=True, check=True).stdout.strip()
+def examples_folder(qt: int) -> Path:
+    command = ["qmake6"] if qt == 6 else ["qmake", "-qt5"]
+    done = subprocess.run([*command, "-query", "QT_INSTALL_EXAMPLES"], capture_output=True, text=True, check=True)
+    return Path(done.stdout.strip())
 
 
 def qt_flags(module: str) -> list[str]:

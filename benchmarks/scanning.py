@@ -8,11 +8,11 @@ from pathlib import Path
 
 from automoc_core.scan.lexer import lex
 
-from .measure import Figure, qt_query
+from .measure import Figure, examples_folder
 
 
 def scan(_folder: Path, count: int) -> Iterator[Figure]:
-    paths = Path(qt_query("QT_INSTALL_EXAMPLES")).rglob("*")
+    paths = examples_folder(5).rglob("*")
     files = [path.read_bytes() for path in paths if path.suffix in (".h", ".cpp")]
     speeds = []
     for _ in range(5 * count):
@@ -20,4 +20,4 @@ def scan(_folder: Path, count: int) -> Iterator[Figure]:
         for data in files:
             lex(data)
         speeds.append(sum(map(len, files)) / 1e6 / (time.process_time() - start))
-    yield Figure("Scanning Qt's examples", "the lexer", "MB/s", speeds, 30, at_least=True)
+    yield Figure("Scanning Qt's examples", "the lexer", "MB/s", speeds)

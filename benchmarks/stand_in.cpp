@@ -1,4 +1,4 @@
-// Plays compiler, archiver and moc, so that a huge project can be brought up to date quickly. Only idle builds are timed.
+// Plays compiler, archiver and moc, so that nearly all of a build's time is the host's and automoc's.
 #include <cstdio>
 #include <string>
 

@@ -62,17 +62,20 @@ class Files:
                 return template
             text = substitute(source.decode("latin-1"), _as_bytes(template.values or {}), template.at_only)
             if text.encode("latin-1").split() == content.split():
-                values = {name: context.text(value) for name, value in (template.values or {}).items()}
-                return template._replace(values=values)
+                read = re.sub(rb"\$\{[^}]*\}", b"", source) if template.at_only else source
+                used = (
+                    name for name in template.values or {} if re.search(rb"\b%b\b" % re.escape(name).encode(), read)
+                )
+                return template._replace(values={name: context.text((template.values or {})[name]) for name in used})
             context.todo("template", command.place, f"{path}, from {template.source}")
         name = context.relative(path).removeprefix(".")
         if path.endswith(".qrc"):
             content = self._portable_qrc(path, content)
         text = context.text(content.decode("latin-1"))
-        used = {variable: mark for mark, variable in _FOLDERS.items() if mark in text}
-        for variable, mark in used.items():
+        marks = {variable: mark for mark, variable in _FOLDERS.items() if mark in text}
+        for variable, mark in marks.items():
             text = text.replace(mark, f"@{variable}@")
-        return Template(self.save(name, text.encode("latin-1")), context.relative(path), used or None, True)
+        return Template(self.save(name, text.encode("latin-1")), context.relative(path), marks or None, True)
 
     def _portable_qrc(self, path: str, content: bytes) -> bytes:
         """Qt's macros write absolute paths. automoc finds a relative one in whichever tree has the file."""

@@ -6,6 +6,7 @@ import fnmatch
 import glob
 import os
 import re
+import shutil
 from collections.abc import Iterator, Mapping, Sequence
 
 from ...base.names import portable
@@ -28,12 +29,14 @@ def read_installs(context: Context, products: Mapping[str, Product]) -> Iterator
                 product.install_folders += [context.text(folder)] * (
                     context.text(folder) not in product.install_folders
                 )
-            elif kind in ("file", "fileSet", "export"):
+            elif kind in ("file", "fileSet"):
                 for source, name in _pairs(context, rule):
-                    is_program = "PROGRAMS" in words or "OWNER_EXECUTE" in words
-                    yield Install(source, os.path.join(folder, name), is_program, place)
-                    for more in glob.glob(glob.escape(source[:-6]) + "-*.cmake") if kind == "export" else ():
-                        yield Install(more, os.path.join(folder, os.path.basename(more)), False, place)
+                    yield Install(
+                        source, os.path.join(folder, name), "PROGRAMS" in words or "OWNER_EXECUTE" in words, place
+                    )
+            elif kind == "export":
+                for source in _export_files(context, context.built(rule["paths"][0])):
+                    yield Install(source, os.path.join(folder, os.path.basename(source)), False, place)
             elif kind == "directory":
                 for source, name in _pairs(context, rule):
                     yield from _directory(context, source, os.path.normpath(os.path.join(folder, name)), words, place)
@@ -44,7 +47,18 @@ def read_installs(context: Context, products: Mapping[str, Product]) -> Iterator
 def _pairs(context: Context, rule: Json) -> Iterator[tuple[str, str]]:
     for each in rule["paths"]:
         source, name = (each, os.path.basename(each)) if isinstance(each, str) else (each["from"], each["to"])
-        yield (context.built if rule["type"] == "export" else context.source)(source), name
+        yield context.source(source), name
+
+
+def _export_files(context: Context, main: str) -> Iterator[str]:
+    """The file and that of each build type. They are copied out of CMake's folder, whose name is a long digest."""
+    for path in (main, *sorted(glob.glob(glob.escape(main.removesuffix(".cmake")) + "-*.cmake"))):
+        copy = context.built(os.path.join("exports", os.path.basename(path)))
+        if os.path.exists(copy):  # another export has this name
+            yield path
+        else:
+            os.makedirs(os.path.dirname(copy), exist_ok=True)
+            yield shutil.copy(path, copy)
 
 
 def _directory(context: Context, source: str, destination: str, words: Sequence[str], place: str) -> Iterator[Install]:

@@ -46,7 +46,8 @@ def read_modes(context: Context, cmake: CMake, project: Project, groups: Mapping
     with_qt = [each for each in project.products if each.modules and each.mode_flags]
     for product in (each for each in project.products if with_qt and not each.modules):
         for mode, flags in product.mode_flags.items():
-            flags += [_NO_DEBUG] * (_NO_DEBUG not in flags and all(_NO_DEBUG in it.mode_flags[mode] for it in with_qt))
+            if _NO_DEBUG not in flags and all(_NO_DEBUG in each.mode_flags[mode] for each in with_qt):
+                flags.append(_NO_DEBUG)
 
 
 def _target(model: CodeModel, name: str) -> Json | None:
