@@ -20,7 +20,8 @@ _EXAMPLES = (
     "network/torrent",
     "network/network-chat",
 )
-_EDITED = ("addressbook/addresswidget.cpp", "diagramscene/diagramitem.cpp", "torrent/trackerclient.cpp")
+_ONLY_QT5 = ("sub-attaq", "stickman", "torrent")
+_EDITED = ("addressbook/addresswidget.cpp", "diagramscene/diagramitem.cpp", "network-chat/connection.cpp")
 
 
 def builds(folder: Path, count: int) -> Iterator[Figure]:
@@ -36,8 +37,7 @@ def qt6(folder: Path, count: int) -> Iterator[Figure]:
 
 
 def _compare(folder: Path, count: int, toolchain: Toolchain, names: Sequence[str]) -> Iterator[Figure]:
-    """Qt 6 lacks the first two examples."""
-    paths = [examples_folder(toolchain.qt) / each for each in _EXAMPLES[2 * (toolchain.qt == 6) :]]
+    paths = [examples_folder() / each for each in _EXAMPLES if toolchain.qt == 5 or not each.endswith(_ONLY_QT5)]
     contenders = [
         Contender(name, {path.name: path for path in paths}, folder / name.replace(", ", "-"), toolchain)
         for name in names

@@ -29,13 +29,8 @@ def draw(figures: Sequence[Figure], path: Path) -> None:
         colors = ["#2b7bba" if each.who.startswith(HOSTS) else "#b0b0b0" for each in rows]
         axis.barh(names, [each.median for each in rows], xerr=spread, color=colors, height=0.6)
         for position, each in enumerate(rows):
-            axis.text(
-                0.03,
-                position,
-                f"{each.median:.2f}",
-                va="center",
-                color="white" if each.who.startswith(HOSTS) else "black",
-            )
+            color = "white" if each.who.startswith(HOSTS) else "black"
+            axis.text(0.03, position, f"{each.median:.2f}", va="center", color=color)
         axis.axvline(1, color="#606060", linestyle="--", linewidth=1)
         axis.set(title=rows[0].work, xlabel=f"CPU time, {rows[0].unit}")
         axis.invert_yaxis()

@@ -63,10 +63,9 @@ def host_command(host: str) -> list[str]:
     return [sys.executable, os.environ["WAF"], "-j2"]
 
 
-def examples_folder(qt: int) -> Path:
-    command = ["qmake6"] if qt == 6 else ["qmake", "-qt5"]
-    done = subprocess.run([*command, "-query", "QT_INSTALL_EXAMPLES"], capture_output=True, text=True, check=True)
-    return Path(done.stdout.strip())
+def examples_folder() -> Path:
+    done = subprocess.run(["qmake", "-qt5", "-query", "QT_INSTALL_EXAMPLES"], capture_output=True, check=True)
+    return Path(os.fsdecode(done.stdout.strip()))
 
 
 def qt_flags(module: str) -> list[str]:

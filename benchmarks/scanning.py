@@ -12,7 +12,7 @@ from .measure import Figure, examples_folder
 
 
 def scan(_folder: Path, count: int) -> Iterator[Figure]:
-    paths = examples_folder(5).rglob("*")
+    paths = examples_folder().rglob("*")
     files = [path.read_bytes() for path in paths if path.suffix in (".h", ".cpp")]
     speeds = []
     for _ in range(5 * count):

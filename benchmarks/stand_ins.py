@@ -46,9 +46,11 @@ def write_project(folder: Path, host: str, libraries: Sequence[Mapping[str, str]
     qt = "features='qt automoc', qt_modules='Core', " if setting else ""
     text = (
         f"def options(opt):\n    opt.load('compiler_cxx{' automoc' * bool(setting)}')\n"
-        f"def configure(conf):\n    conf.load('compiler_cxx')\n    {ours if setting else f'conf.env.CXXFLAGS = {flags}'}\n"
+        f"def configure(conf):\n    conf.load('compiler_cxx')\n"
+        f"    {ours if setting else f'conf.env.CXXFLAGS = {flags}'}\n"
         f"    conf.env.CXX = conf.env.LINK_CXX = conf.env.AR = conf.env.AUTOMOC_EXECUTABLE = [{stand_in!r}]\n"
-        f"def build(bld):\n    for name, files in {sources}.items():\n        bld.stlib({qt}target=name, source=files)\n"
+        f"def build(bld):\n    for name, files in {sources}.items():\n"
+        f"        bld.stlib({qt}target=name, source=files)\n"
         f"    bld.program({qt}target='app', source='main.cpp', use={[*sources]})\n"
     )
     write(folder, {"wscript": text})

@@ -63,10 +63,9 @@ class Files:
             text = substitute(source.decode("latin-1"), _as_bytes(template.values or {}), template.at_only)
             if text.encode("latin-1").split() == content.split():
                 read = re.sub(rb"\$\{[^}]*\}", b"", source) if template.at_only else source
-                used = (
-                    name for name in template.values or {} if re.search(rb"\b%b\b" % re.escape(name).encode(), read)
-                )
-                return template._replace(values={name: context.text((template.values or {})[name]) for name in used})
+                words = set(re.findall(r"[\w.+-]+", read.decode("latin-1")))
+                values = {name: context.text(it) for name, it in (template.values or {}).items() if name in words}
+                return template._replace(values=values)
             context.todo("template", command.place, f"{path}, from {template.source}")
         name = context.relative(path).removeprefix(".")
         if path.endswith(".qrc"):

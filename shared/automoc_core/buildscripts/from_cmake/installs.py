@@ -31,9 +31,8 @@ def read_installs(context: Context, products: Mapping[str, Product]) -> Iterator
                 )
             elif kind in ("file", "fileSet"):
                 for source, name in _pairs(context, rule):
-                    yield Install(
-                        source, os.path.join(folder, name), "PROGRAMS" in words or "OWNER_EXECUTE" in words, place
-                    )
+                    is_program = "PROGRAMS" in words or "OWNER_EXECUTE" in words
+                    yield Install(source, os.path.join(folder, name), is_program, place)
             elif kind == "export":
                 for source in _export_files(context, context.built(rule["paths"][0])):
                     yield Install(source, os.path.join(folder, os.path.basename(source)), False, place)
