@@ -70,5 +70,38 @@ def prints_resource(*names):
     return f"#include <QFile>\n#include <cstdio>\nint main() {{ {calls} }}\n"
 
 
+def catalogue(translation):
+    return (
+        '<TS version="2.1" language="de"><context><name>Texts</name><message><source>hello</source>'
+        f"<translation>{translation}</translation></message></context></TS>\n"
+    )
+
+
+def qml_class(name, level, macro="QML_ELEMENT"):
+    """Its property `level` has this value."""
+    body = f"    {macro}\n    Q_PROPERTY(int level MEMBER level CONSTANT)\npublic:\n    int level = {level};"
+    return f"#include <QtQml/qqml.h>\n{inline(name, body)}"
+
+
+def qml_main(uri, name, condition="true"):
+    """Prints the property `text` of an object of this type, or else the engine's errors."""
+    return f"""#include <QCoreApplication>
+#include <QFile>
+#include <QQmlComponent>
+#include <QQmlEngine>
+#include <cstdio>
+int main(int count, char **words)
+{{
+    QCoreApplication application(count, words);
+    QQmlEngine engine;
+    QQmlComponent component(&engine);
+    component.setData("import {uri} 1.0\\n{name} {{}}", QUrl("qrc:/start.qml"));
+    QObject *object = component.create();
+    if ({condition})
+        std::puts(qPrintable(object ? object->property("text").toString() : component.errorString()));
+}}
+"""
+
+
 ALPHA = {**pair("Alpha", "alpha", PING), "main.cpp": main("alpha.h", "Alpha")}
 LAMP = '<node><interface name="org.example.Lamp"><signal name="dimmed"/></interface></node>\n'

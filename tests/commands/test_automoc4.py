@@ -3,6 +3,7 @@ import os
 import pytest
 
 import machine
+from automoc_core.base.names import digest
 from cxx import PING, header, inline, pair, when
 
 
@@ -70,16 +71,17 @@ def test_the_originals_rules(folder, qt):
         }
     )
     folder.request("a.cpp b.cpp c.cpp gadget.cpp comment.cpp listed.h b.h notes.txt", defines="ONE;TWO=2")
+    gadget = f"moc_gadget_{digest(str(folder.root / 'gadget.h'))}.cpp"
     assert folder.generated() == [
         "any.moc",
         "b.moc",
         "moc_a.cpp",
         "moc_a_p.cpp",
-        "moc_gadget.cpp",
+        gadget,
         "moc_listed.cpp",
         "sub/moc_near.cpp",
     ]
-    includes = [f'#include "moc_{name}.cpp"' for name in ("a", "a_p", "gadget", "listed")]
+    includes = [f'#include "{name}"' for name in ("moc_a.cpp", "moc_a_p.cpp", gadget, "moc_listed.cpp")]
     assert folder.outfile.read_text().splitlines()[1:] == ["-DONE -DTWO=2", "*/", *includes]
     for name, owner in (("b.moc", "B"), ("any.moc", "C"), ("sub/moc_near.cpp", "Near")):
         assert f"{owner}::staticMetaObject" in folder.text(name)
@@ -160,3 +162,18 @@ def test_failures(folder):
     assert folder.outfile.stat().st_mtime_ns > before
     folder.moc = "/nowhere/moc"
     assert "cannot start /nowhere/moc" in folder.run(ok=False)
+
+
+def test_moc_a_dot_moc_stands_for_the_header(folder):
+    folder.write({"a.h": header("A"), "b.cpp": inline("B") + '#include "moc_a.moc"'})
+    folder.request("b.cpp")
+    assert folder.generated() == ["moc_a.moc"]
+    assert "A::staticMetaObject" in folder.text("moc_a.moc")
+
+
+def test_the_moc_of_qt4_gets_the_systems_include_folder(folder):
+    folder.moc = machine.qt4() / "bin/moc"
+    folder.write(pair("A", "a", when("defined(_ELF_H)", PING), top="#include <elf.h>"))
+    folder.request("a.cpp", includes="/usr/include")
+    assert folder.generated() == ["moc_a.cpp"]
+    assert "A::ping()" in folder.text("moc_a.cpp")

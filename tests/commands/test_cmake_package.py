@@ -90,3 +90,26 @@ message("${{AUTOMOC4_VERSION}} ${{AUTOMOC4_VERSION_PATCH}} ${{AUTOMOC4_EXECUTABL
     log = machine.run([machine.cmake(4), "-B", "build"], tmp_path, {"PATH": "/usr/bin:/bin"})
     assert "/build/some_automoc.cpp;a.cpp needs some_automoc\na.txt needs needs-NOTFOUND\n" in log
     assert f"0.9.89 89 {sys.prefix}/bin/automoc4" in log
+
+
+ONLY_THE_ORIGINAL_BUILT = """include_directories(.)
+automoc4_moc_headers(app ${CMAKE_SOURCE_DIR}/bell.h)
+add_subdirectory(one)
+add_subdirectory(two)
+"""
+
+
+def test_a_parents_headers_a_gadgets_own_rule_and_one_target_name_in_two_folders(tmp_path):
+    files = {
+        "CMakeLists.txt": QT + ONLY_THE_ORIGINAL_BUILT,
+        "bell.h": inline("Bell"),
+        "one/CMakeLists.txt": "qt5_wrap_cpp(made row.h)\nautomoc4_add_executable(app main.cpp row.cpp ${made})",
+        "one/row.h": "#include <QObject>\nstruct Row\n{\n    Q_GADGET\n};\n",
+        "one/row.cpp": "int row;",
+        "one/main.cpp": main("bell.h", "row.h", "Bell", "Row"),
+        "two/CMakeLists.txt": "automoc4_add_executable(app EXCLUDE_FROM_ALL ../one/row.cpp)",
+    }
+    machine.write(tmp_path, files)
+    machine.run([machine.cmake(3), "-B", "build"], tmp_path, {"PATH": f"{sys.prefix}/bin:/usr/bin:/bin"})
+    machine.run([machine.cmake(3), "--build", "build", "-j2"], tmp_path)
+    assert machine.run([tmp_path / "build/one/app"]) == "Bell() Row() "

@@ -1,7 +1,9 @@
+import re
+
 import pytest
 
 import machine
-from cxx import PING, header, inline, main, pair, qrc, source, when
+from cxx import LAMP, PING, catalogue, header, inline, main, pair, qml_class, qml_main, source, when
 
 EXPECTED = "added: Buy milk\nsaves: 2\nundo: yes\neditor: Editor\n"
 
@@ -24,7 +26,7 @@ def test_the_kde_example_gives_the_same_output_three_ways(tmp_path, qt):
     sources = {path: path.read_bytes() for path in root.rglob("*") if path.is_file()}
     machine.run([cmake, "-B", "build/cmake", "-DCMAKE_POLICY_VERSION_MINIMUM=3.5", *options], root)
     machine.run([cmake, "--build", "build/cmake", "-j2"], root)
-    assert "core/CMakeLists.txt:3: install rule" in migrate(root, "--cmake", cmake, *options, env=env)
+    assert "TODO" not in migrate(root, "--cmake", cmake, *options, env=env)
     build_with_both(root, env)
     for way in ("cmake", "scons", "waf"):
         assert machine.run([root / "build" / way / "app/notes"]).endswith(EXPECTED)
@@ -32,7 +34,11 @@ def test_the_kde_example_gives_the_same_output_three_ways(tmp_path, qt):
     for text in ((root / name).read_text() for name in ("SConstruct", "wscript")):
         assert text.count("NOTES_WITH_UNDO") == 1
         assert "app/editor.ui" in text
-        assert not [word for word in (str(root), "/usr", "ui_editor", "qrc_", "_automoc.cpp", "-lQt") if word in text]
+        assert not [
+            word
+            for word in (str(root), "/usr/include", "/usr/lib", "ui_editor", "qrc_", "_automoc.cpp", "-lQt")
+            if word in text
+        ]
 
 
 HARD = """cmake_minimum_required(VERSION 3.5)
@@ -53,12 +59,10 @@ set_source_files_properties(special.cpp PROPERTIES COMPILE_DEFINITIONS SPECIAL)
 automoc4_moc_headers(app lone.h)
 automoc4_add_executable(app main.cpp skipped.cpp special.cpp plain.c ${by_hand} $<TARGET_OBJECTS:parts>)
 target_link_libraries(app kit m)
-configure_file(config.h.in config.h)
-add_custom_command(OUTPUT made.txt COMMAND touch made.txt)
 """
 
 
-def test_what_is_carried_over_and_what_is_reported(tmp_path):
+def test_automoc4s_macros_and_text_with_quotes(tmp_path):
     tail = (
         'extern "C" int plain(); int part();\n'
         'static int shown = std::printf("%s %s %d ", TEXT, DATA, plain() + part());'
@@ -75,24 +79,17 @@ def test_what_is_carried_over_and_what_is_reported(tmp_path):
             "skipped.cpp": '#include "skipped.h"',
             "plain.c": "int plain(void) { int class = 1; return class; }",
             "part.cpp": "int part() { return 2; }",
-            "config.h.in": "",
             "main.cpp": main("kit.h", "special.h", "hand.h", "lone.h", "Kit", "Special", "Hand", "Lone", tail=tail),
         },
     )
     (tmp_path / "hand.h").chmod(0o755)  # as files from Windows often are
-    report = migrate(tmp_path)
+    assert "TODO" not in migrate(tmp_path)
     build_with_both(tmp_path)
     for host, script in (("scons", "SConstruct"), ("waf", "wscript")):
         out = tmp_path / "build" / host
         assert machine.run([out / "app"]) == f"it's $HOME a {tmp_path}/data 3 Kit() Special(ping) Hand() Lone() "
         assert (out / "plug.so").exists()
         assert (out / "libkit.so.1").exists()
-        for item in (
-            "CMakeLists.txt:19: configures config.h from config.h.in",
-            "CMakeLists.txt:20: custom command that makes made.txt",
-        ):
-            assert item in report
-            assert f"# TODO: {item}" in (tmp_path / script).read_text()
         assert str(tmp_path) not in (tmp_path / script).read_text()
 
 
@@ -135,43 +132,129 @@ def test_properties_private_headers_and_outside_libraries(tmp_path):
             "main.cpp": main("alpha.h", "Alpha", tail=tail),
         },
     )
-    assert "target app: PRECOMPILE_HEADERS (<vector>)" in migrate(root, f"-DOUTSIDE={outside}")
+    assert "TODO" not in migrate(root, f"-DOUTSIDE={outside}")
     build_with_both(root)
     for host in ("scons", "waf"):
         assert machine.run([root / "build" / host / "app"]) == "7 1 Alpha()[b] "
         assert (root / "build" / host / "libkit.so.4").exists()
 
 
-MARKED = {
-    "set_target_properties(kit PROPERTIES VERSION 4.8.0 SOVERSION 5)": "target kit: the version 5 in its soname",
-    "set_property(TARGET kit PROPERTY SUFFIX .plugin)": "target kit: SUFFIX (.plugin)",
-    "add_subdirectory(extra EXCLUDE_FROM_ALL)": "target extra: EXCLUDE_FROM_ALL",
-    'set_target_properties(kit PROPERTIES AUTOMOC ON AUTOMOC_DEPEND_FILTERS "A;(B)")': "DEPEND_FILTERS (A (B))",
-    "set_property(TARGET kit PROPERTY AUTOMOC_MOC_OPTIONS $<1:-nw>)": "generator expressions in AUTOMOC_MOC_OPTIONS",
-    "target_link_libraries(kit ${CMAKE_SOURCE_DIR}/libboth.a)": "it links exactly libboth.a",
-    "file(COPY kit.cpp DESTINATION data)": "file(COPY kit.cpp DESTINATION data)",
-    "file(APPEND ${CMAKE_BINARY_DIR}/list.txt x)": "writes list.txt",
-    "execute_process(COMMAND true)": "runs a program while configuring: COMMAND true",
-    "qt5_wrap_cpp(made kit.h OPTIONS -nw)": "qt5_wrap_cpp with OPTIONS -nw",
-    "set_property(SOURCE a.qrc PROPERTY SKIP_AUTORCC ON)": "property of single files: SOURCE a.qrc",
-    "qt5_add_resources(made a.qrc)": "",
-    "qt5_add_resources(made b.qrc OPTIONS -no-compress)": "the options of b.qrc (-no-compress)",
-    "target_sources(kit PRIVATE ${made})": "",
+GENERATING = """cmake_minimum_required(VERSION 3.19)
+project(p VERSION 1.2 LANGUAGES CXX)
+include(GenerateExportHeader)
+set(CMAKE_INCLUDE_CURRENT_DIR ON)
+configure_file(config.h.in config.h)
+add_executable(maker maker.cpp)
+add_custom_command(OUTPUT table.cpp COMMAND maker > table.cpp DEPENDS maker)
+add_library(kit SHARED table.cpp)
+generate_export_header(kit)
+set_target_properties(kit PROPERTIES VERSION 1.2.0 SOVERSION 1)
+add_library(odd STATIC odd.cpp odd_end.cpp)
+add_library(even STATIC even.cpp)
+target_link_libraries(odd even)
+target_link_libraries(even odd)
+add_library(whole STATIC whole.cpp)
+add_executable(app main.cpp)
+target_link_libraries(app kit odd -Wl,--whole-archive whole -Wl,--no-whole-archive)
+add_custom_target(note COMMAND ${CMAKE_COMMAND} -E copy ${CMAKE_SOURCE_DIR}/note.txt copied.txt)
+enable_testing()
+add_test(NAME own COMMAND app)
+set_tests_properties(own PROPERTIES PASS_REGULAR_EXPRESSION "1[.]2")
+install(TARGETS app kit EXPORT p)
+install(EXPORT p DESTINATION lib/cmake)
+install(FILES note.txt ${CMAKE_BINARY_DIR}/kit_export.h DESTINATION share)
+"""
+GENERATING_FILES = {
+    "CMakeLists.txt": GENERATING,
+    "config.h.in": '#define VERSION "@PROJECT_VERSION@"\n#cmakedefine NEVER\n',
+    "maker.cpp": '#include <cstdio>\nint main() { std::puts("int table() { return 4; }"); }',
+    "odd.cpp": "int even(); int odd() { return even(); }",
+    "even.cpp": "int odd_end(); int even() { return odd_end(); }",
+    "odd_end.cpp": "int odd_end() { return 5; }",
+    "whole.cpp": '#include <cstdio>\nstatic int shown = std::printf("whole ");',
+    "note.txt": "note",
+    "main.cpp": '#include <cstdio>\n#include "config.h"\n#include "kit_export.h"\nKIT_EXPORT int table(); int odd();\n'
+    'int main() {\n#ifdef NDEBUG\nstd::printf("release ");\n#endif\nstd::printf("%s %d %d", VERSION, table(), odd()); }',
+}
+
+
+def test_generated_files_link_order_goals_installs_tests_and_modes(project, tmp_path):
+    root, host, cmake = (
+        project.write(GENERATING_FILES).root,
+        project.host,
+        machine.cmake(3 if project.host == "waf" else 4),
+    )
+    control, ours = tmp_path / "control", tmp_path / "ours"
+    machine.run([cmake, "-GNinja", "-B", tmp_path / "cmake", f"-DCMAKE_INSTALL_PREFIX={control}"], root)
+    machine.run([cmake, "--build", tmp_path / "cmake", "--target", "install"], root)
+    assert "TODO" not in migrate(root, "--to", host, "--cmake", cmake)
+    project.call(*["install", f"prefix={ours}"] if host == "scons" else ["configure", f"--prefix={ours}", "install"])
+    assert machine.run([root / "build" / host / "app"]) == "whole 1.2 4 5"
+    assert {it.relative_to(ours) for it in ours.rglob("*")} == {it.relative_to(control) for it in control.rglob("*")}
+    assert not (root / "build" / host / "copied.txt").exists()
+    project.call("note" if host == "scons" else "--targets=note")
+    assert (root / "build" / host / "copied.txt").read_text() == "note"
+    assert "passed: own" in project.call("test")
+    project.write({"config.h.in": '#define VERSION "edited"'})
+    release = ["mode=release"] if host == "scons" else ["configure", "--mode=release"]
+    assert "whole release edited 4 5FAILED: own" in project.call(*release, "test", ok=False)
+
+
+QT_MACROS = """cmake_minimum_required(VERSION 3.19)
+project(p CXX)
+find_package(Qt6 REQUIRED Core DBus Qml LinguistTools)
+set(CMAKE_AUTOMOC ON)
+set(CMAKE_INCLUDE_CURRENT_DIR ON)
+qt_add_dbus_interface(made org.example.Lamp.xml lampinterface)
+qt_add_executable(app main.cpp ${made})
+qt_add_qml_module(app URI Demo VERSION 1.0 QML_FILES Main.qml SOURCES gauge.h)
+qt_add_resources(app texts PREFIX /texts FILES note.txt)
+qt_add_translations(app TS_FILES de.ts)
+target_link_libraries(app PRIVATE Qt6::DBus Qt6::Qml)
+"""
+
+
+def test_qts_own_macros(project):
+    code = (
+        '#include "lampinterface.h"\n#include <QFile>\nstatic int shown = std::printf("%s ", '
+        "OrgExampleLampInterface::staticMetaObject.className());"
+    )
+    files = {
+        "CMakeLists.txt": QT_MACROS,
+        "org.example.Lamp.xml": LAMP,
+        "note.txt": "note",
+        "de.ts": catalogue("hallo"),
+        "gauge.h": qml_class("Gauge", 3),
+        "Main.qml": "import Demo\nGauge { property string text: level }",
+        "main.cpp": qml_main("Demo", "Main", 'QFile::exists(":/texts/note.txt") && QFile::exists(":/i18n/de.qm")')
+        + code,
+    }
+    assert "TODO" not in migrate(project.write(files).root, "--to", project.host)
+    project.call(*["-j2"] if project.host == "scons" else ["configure", "build"])
+    assert project.prints(f"{project.host}/app") == "OrgExampleLampInterface 3"
+
+
+# Each line of a CMakeLists, and what its TODO must say.
+REPORTED = {
+    "execute_process(COMMAND true)": "COMMAND true",
+    "add_custom_target(pack COMMAND ${CMAKE_COMMAND} -P pack.cmake)": "pack.cmake",
+    'install(CODE "message(done)")': "CODE message(done)",
+    "file(WRITE ${CMAKE_SOURCE_DIR}/stamp.txt x)": "stamp.txt",
+    "enable_testing()": None,
+    "add_test(NAME own COMMAND true)": "DEPENDS of own",
+    "set_tests_properties(own PROPERTIES DEPENDS other)": None,
 }
 
 
 @pytest.mark.parametrize("version", [3, 4])
-def test_nothing_is_dropped_in_silence(tmp_path, version):
+def test_what_is_not_carried_over_is_named_with_its_line(tmp_path, version):
     start = "".join(PROPERTIES.splitlines(keepends=True)[:3]) + "add_library(kit SHARED kit.cpp)\n"
-    files = dict.fromkeys(("kit.cpp", "kit.h", "libboth.a", "libboth.so"), "")
-    extra = {"extra/CMakeLists.txt": "add_library(extra ../kit.cpp)", "a.qrc": qrc(), "b.qrc": qrc()}
-    machine.write(tmp_path, {"CMakeLists.txt": start, **files, **extra})
-    arguments = ("--force", "--cmake", machine.cmake(version))
-    assert "Not carried over" not in migrate(tmp_path, *arguments)
-    machine.write(tmp_path, {"CMakeLists.txt": start + "\n".join(MARKED)})
-    report = migrate(tmp_path, *arguments, env={"CXX": machine.need("clang++")})
-    assert not [each for each in (*MARKED.values(), "clang++; the scripts use") if each not in report], report
-    assert (tmp_path / "wscript").read_text().count("# TODO: ") == report.count("\n  ")
+    machine.write(tmp_path, {"CMakeLists.txt": start + "\n".join(REPORTED), "kit.cpp": ""})
+    report = migrate(tmp_path, "--cmake", machine.cmake(version), env={"CXX": machine.need("clang++")})
+    for text in (report, (tmp_path / "SConstruct").read_text(), (tmp_path / "wscript").read_text()):
+        for line, words in enumerate(REPORTED.values(), 5):
+            assert not words or re.search(f"CMakeLists.txt:{line}: .*{re.escape(words)}", text), (words, text)
+        assert "/clang++" in text
 
 
 def test_it_overwrites_nothing_unasked(tmp_path):

@@ -200,11 +200,16 @@ def listed_for(path: str) -> str:
     return generator.name if generator else ""
 
 
-def modules_included(files: TrackedFiles, paths: Sequence[str], includes: Iterable[str], qt: Qt) -> list[str]:
-    """The Qt modules whose headers `files` include, however indirectly."""
+def outside_includes(files: TrackedFiles, paths: Sequence[str], includes: Iterable[str], qt: Qt) -> set[str]:
+    """The names of Qt's and the system's headers that `paths` include, however indirectly."""
     graph = IncludeGraph(files, Flags(includes=tuple(includes)), qt.headers, files.top)
     reached = graph.reach(path for path in paths if listed_for(path) in ("", "moc"))
-    names = {each.name for path in reached for each in files.facts(path).includes if not graph.resolve(path, each)}
+    return {each.name for path in reached for each in files.facts(path).includes if not graph.resolve(path, each)}
+
+
+def modules_included(files: TrackedFiles, paths: Sequence[str], includes: Iterable[str], qt: Qt) -> list[str]:
+    """The Qt modules whose headers `paths` include."""
+    names = outside_includes(files, paths, includes, qt)
     folders = sorted(
         name[:-1] for name in list_folder(qt.headers) if name.startswith("Qt") and name != "Qt/" and name.endswith("/")
     )

@@ -44,13 +44,14 @@ _FUNCTIONS = {
         os.chmod(target[0].abspath, os.stat(source[0].abspath).st_mode | 0o200)
 
     sources = [File(template), Value(repr((values, at_only)))]
-    Default(env.Command(built([output]), sources, Action(write, 'Configuring $TARGET')))''',
+    Default(Alias('configure_files', env.Command(built([output]), sources, Action(write, 'Configuring $TARGET'))))''',
     "rule": '''def rule(commands, folder, outputs=(), inputs=(), goal=None):
     """Commands that make files; or a goal, whose commands run each time that it is built."""
     line = shell_line([['mkdir', '-p', folder], ['cd', folder], *commands])
     action = Action(lambda target, source, env: subprocess.call(line, shell=True), lambda *_: line)
     nodes = env.Command(list(outputs), Value(line), action) if outputs else env.Alias(goal, [], action)
     env.Depends(nodes, list(inputs))
+    env.Requires(nodes, Alias('configure_files'))
     if goal:
         env.AlwaysBuild(nodes)
     return env.Alias(goal, nodes) if goal and outputs else nodes''',

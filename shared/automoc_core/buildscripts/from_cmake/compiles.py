@@ -12,11 +12,12 @@ from ...base.files import read_output
 from ...base.names import is_under, portable
 from ...model.compiler_flags import Flags
 from ...qt.headers import qt_on_path
-from ..project import Product, modules_included
+from ..project import Product, modules_included, outside_includes
 from .configure import Json
 from .context import Context
 
 _QT_FOLDER = re.compile(r"Qt(\w*)(/\d+\.\d+\.\d+)?(/|$)")  # private headers are in a folder named for the version
+_PRIVATE = re.compile(r"\b(private|qpa)/|_p\.h$")
 _IMPLIED = re.compile(r"QT_\w+_LIB|-fPI[CE]|-Winvalid-pch|-fpch-instantiate-templates")  # by Qt's modules, or AUTOPCH
 _PCH_OPTIONS = re.compile(r"(?:-Xclang )?-include(?:-pch)? (?:-Xclang )?(\S*cmake_pch\.h(?:xx)?)(?:\.pch)?")
 
@@ -70,5 +71,7 @@ def read_group(
             it for it in installed_modules(qt.headers) if f"QT_{it.upper().replace('TEST', 'TESTLIB')}_LIB" in defined
         }
         included = set(modules_included(context.files, sources, own, qt))
+        # Qt's macros add private modules that only their own generated code uses.
+        private = private if any(map(_PRIVATE.search, outside_includes(context.files, sources, own, qt))) else set()
         product.modules = sorted(named | private | (included & offered if offered else included))
     return own

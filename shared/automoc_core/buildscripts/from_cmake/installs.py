@@ -39,7 +39,7 @@ def read_installs(context: Context, products: Mapping[str, Product]) -> Iterator
             elif kind == "directory":
                 for source, name in _pairs(context, rule):
                     yield from _directory(context, source, os.path.normpath(os.path.join(folder, name)), words, place)
-            elif kind != "target":
+            elif kind not in ("target", "cxxModuleBmi"):  # newer CMakes list the second for every target
                 context.todo("install", place, " ".join(words) or kind)
 
 
