@@ -174,7 +174,8 @@ GENERATING_FILES = {
     "whole.cpp": '#include <cstdio>\nstatic int shown = std::printf("whole ");',
     "note.txt": "note",
     "main.cpp": '#include <cstdio>\n#include "config.h"\n#include "kit_export.h"\nKIT_EXPORT int table(); int odd();\n'
-    'int main() {\n#ifdef NDEBUG\nstd::printf("release ");\n#endif\nstd::printf("%s %d %d", VERSION, table(), odd()); }',
+    'int main() {\n#ifdef NDEBUG\nstd::printf("release ");\n#endif\n'
+    'std::printf("%s %d %d", VERSION, table(), odd()); }',
 }
 
 

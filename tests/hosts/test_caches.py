@@ -115,5 +115,5 @@ def test_distcc(project, distccd, tmp_path):
     port, log = distccd
     project.cxx = f"{machine.need('distcc')} g++"
     project.env = {"DISTCC_HOSTS": f"127.0.0.1:{port}", "DISTCC_FALLBACK": "0", "DISTCC_DIR": str(tmp_path)}
-    project.write(ALPHA).declare(app()).check("Alpha(ping)")
+    project.write(ALPHA).declare(app(autopch=True)).check("Alpha(ping)")
     assert any("COMPILE_OK" in line and "app_autogen/alpha." in line for line in log.read_text().splitlines())

@@ -136,3 +136,21 @@ def test_a_failed_generator_stops_only_what_needs_it(project):
     project.write({**pair("A", "a", PING), "m.cpp": '#include "made.h"'})
     log = project.declare(app("m.cpp", includes=["."]), target("a", "a.cpp", "static")).build("-k", "-k", ok=False)
     assert log.compiled == ["a.cpp"]
+
+
+def test_a_forgotten_q_object_and_a_slot_that_is_not_defined(project):
+    files = {
+        "bare.h": header("Bare", PING, macro=""),
+        "bare.cpp": source("Bare", "bare.h", "int main() { Bare().ping(); }"),
+        **pair("Lazy", "lazy", "public slots:\n    void later();"),
+    }
+    log = project.write(files).declare(app("bare.cpp lazy.cpp")).build(ok=False)
+    assert "bare.h:4: error: the link failed because the class Bare has signals but no Q_OBJECT" in log
+    assert "lazy.h:10: error: the link failed because the slot Lazy::later is declared but not defined" in log
+
+
+def test_a_typo_in_a_property(project):
+    project.write(pair("A", "a", "Q_PROPERTY(int level READ levle)\nint level() const { return 1; }"))
+    log = project.declare(app("a.cpp")).build(ok=False)
+    assert "a.h:9: error: this Q_PROPERTY has READ levle" in log
+    assert "Did you mean level?" in log

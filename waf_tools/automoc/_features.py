@@ -122,10 +122,11 @@ def automoc_create_planner(self: Any) -> None:
     if "automoc" not in self.features:
         return
     declared, named = self._automoc, Build.of(self.bld).named
-    if "cxx" not in self.features and len(declared.listed) > len(declared.named):
+    has_cxx_task = any(task.__class__.__name__ == "cxx" for task in getattr(self, "compiled_tasks", ()))  # for a .mm
+    if "cxx" not in self.features and (has_cxx_task or len(declared.listed) > len(declared.named)):
         failure = api.error(
             "this target has no C++ source, so Waf gave it no compiler\n"
-            "Add 'cxx' and, for a library, 'cxxstlib' or 'cxxshlib' to its features."
+            "Add 'cxx' to its features, and one of 'cxxprogram', 'cxxstlib' and 'cxxshlib'."
         )
         raise _waf_error(self, failure)
     folder = api.include_folder(declared.folder)

@@ -26,10 +26,15 @@ class Flags(NamedTuple):
     programs: tuple[str, ...] = ()  # the files that PATH gives for `compiler`
 
     @property
+    def target(self) -> str:
+        """The words that may name a cross compiler's target: its own name, and Clang's option."""
+        options = [new for old, new in zip(("", *self.rest), self.rest) if old == "-target" or "-target=" in new]
+        return " ".join([*map(os.path.basename, self.compiler), *options])
+
+    @property
     def platform(self) -> str:
         """What the compiler builds for: "windows", "macos" or "unix"."""
-        targets = [new for old, new in zip(("", *self.rest), self.rest) if old == "-target" or "-target=" in new]
-        words = " ".join([*map(os.path.basename, self.compiler), *targets])
+        words = self.target
         if self.family == "msvc" or re.search("mingw|windows", words):
             return "windows"
         if re.search("apple|darwin", words):

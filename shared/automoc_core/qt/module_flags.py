@@ -53,7 +53,7 @@ def module_flags(qt: Installation, modules: Sequence[str], compiler: Flags, envi
     for name in list(flags.libraries):
         flags = _joined(flags, _sorted_by_use(static_link_words(qt, name), compiler))
     if windows:
-        is_64_bit = re.search("64", " ".join((*compiler.compiler, *compiler.programs, qt.libraries)))
+        is_64_bit = re.search("64", " ".join((compiler.target, *compiler.programs, qt.libraries)))
         flags.defines.extend([*_WINDOWS_DEFINES, *["WIN64"] * bool(is_64_bit)])
         flags.libraries[:0] = _entry_point(qt)
     else:

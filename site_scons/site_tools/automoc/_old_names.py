@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
+import SCons.Action
 import SCons.Subst
 import SCons.Util
 import SCons.Warnings
@@ -167,7 +168,7 @@ def _release(env: Any, major: int, target: Any, source: Any = None, **kw: Any) -
 
 
 def _update(env: Any, major: int, target: Any, source: Any = None, **kw: Any) -> Any:
-    action, nodes = env.Action(f"$QT{major}_LUPDATECOM", f"$QT{major}_LUPDATECOMSTR"), []
+    action, nodes = SCons.Action.Action(f"$QT{major}_LUPDATECOM", f"$QT{major}_LUPDATECOMSTR"), []
     for each in env.Flatten([target]):
         nodes += env.Command(_named(env, major, each, "", ".ts"), source or target, action, **kw)
     if env.subst(f"$QT{major}_CLEAN_TS") != "1":
