@@ -2,6 +2,8 @@
 
 ROOT=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 VENV=$ROOT/.venv
+QML_PACKAGES=(qt6-declarative-dev qt6-declarative-dev-tools qt6-qpa-plugins
+    qml6-module-qtqml{,-models,-workerscript} qml6-module-qtquick{,-window})
 
 debian_packages() {
     local package missing=()

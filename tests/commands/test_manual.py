@@ -20,7 +20,12 @@ COMMANDS = {"SConstruct": lambda: [*machine.scons(), "-j2"], "wscript": lambda: 
 @pytest.mark.parametrize(("host", "script"), [("scons", "SConstruct"), ("waf", "wscript")])
 @pytest.mark.parametrize(
     ("name", "expected"),
-    [("widgets", GREETING), ("library", "counter::Counter is at 1"), ("plugin", "French: Bonjour")],
+    [
+        ("widgets", GREETING),
+        ("library", "counter::Counter is at 1"),
+        ("plugin", "French: Bonjour"),
+        ("qml", "Dial at 7 of 10"),
+    ],
 )
 def test_examples(tmp_path, host, script, name, expected):
     machine.run(COMMANDS[script](), machine.copy_example(name, tmp_path))

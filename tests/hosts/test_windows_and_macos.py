@@ -73,7 +73,11 @@ def test_generated_files_are_found_where_letter_case_does_not_count(scons):
     scons.generate = {"Alpha.h": "alpha.txt"}
     scons.write({"alpha.txt": header("Alpha", PING), "alpha.cpp": source("Alpha", "Alpha.h")})
     scons.declare(app("alpha.cpp", includes=["."]))
-    script = "import os; os.path.normcase = str.lower\nimport SCons.Script; SCons.Script.main()"
+    script = """import os
+os.path.normcase = str.lower
+import SCons.Script
+SCons.Node.FS.Dir.entry_exists_on_disk = lambda folder, name: os.path.lexists(folder.entry_abspath(name))
+SCons.Script.main()"""
     scons.command = [scons.command[0], "-c", script, "-Q"]
     assert scons.call("autogen").moced == ["Alpha.h"]
 

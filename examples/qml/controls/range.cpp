@@ -1,0 +1,6 @@
+#include "range.h"
+
+int Range::maximum() const
+{
+    return 10;
+}

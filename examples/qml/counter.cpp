@@ -1,0 +1,7 @@
+#include "counter.h"
+
+void Counter::step()
+{
+    ++m_value;
+    emit valueChanged();
+}
