@@ -207,3 +207,16 @@ def test_the_oldest_scons(scons, duplicate):
     assert "v4.0.1" in scons.call("--version")
     scons.check("Alpha(ping)")
     scons.write({"alpha.h": header("Alpha", PONG)}).check("Alpha(ping,pong)")
+
+
+def test_a_generated_source_is_compiled_and_linked_like_the_others(scons):
+    """Its object follows the flags, is logged as its command, and stands before a library among the sources."""
+    lone = inline("Lone", "public slots:\n    void call();")
+    files = {"lone.h": lone, "kit.cpp": '#include "lone.h"\nvoid Lone::call() {}', "main.cpp": main("lone.h", "Lone")}
+    scons.after = (
+        "kit = env.StaticLibrary('kit', 'kit.cpp', AUTOMOC=False)\n"
+        "env.Program('app', ['main.cpp', 'lone.h', kit], AUTOMOC_COMPILE='unity', CCFLAGS=ARGUMENTS['flag'])"
+    )
+    log = scons.write(files).declare().check("Lone(call)", "flag=-Wall")
+    assert [line.split()[0] for line in log.splitlines() if "mocs_compilation.o" in line] == ["g++", "g++"]
+    assert "mocs_compilation.cpp" in scons.build("flag=-Wextra").compiled

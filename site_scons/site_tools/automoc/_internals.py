@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import itertools
 import os
+import re
 import sys
 from typing import Any
 
@@ -15,6 +16,7 @@ from SCons.Script.Main import GetOption
 
 from automoc_core import api
 
+_LIBRARY = re.compile(r"\.(a|lib|dylib|so[.\d]*)$")
 _NUMBERS = itertools.count()
 _LATE_SOURCES: dict[Any, list[Any]] = {}
 
@@ -65,7 +67,10 @@ def set_late_sources(node: Any, objects: list[Any]) -> None:
         _LATE_SOURCES[node] = objects
         executor = node.get_executor()
         for holder in (*executor.get_all_targets(), executor.batches[0]):
-            holder.sources = [*(each for each in holder.sources if each not in old), *objects]
+            kept = [each for each in holder.sources if each not in old]
+            # A linker looks in a library only for what the objects before it need.
+            end = next((index for index, each in enumerate(kept) if _LIBRARY.search(str(each))), len(kept))
+            holder.sources = [*kept[:end], *objects, *kept[end:]]
         for target in executor.get_all_targets():
             target.sources_set = set(target.sources)
             target._children_reset()

@@ -78,7 +78,9 @@ def _late_builders(compile_action: Any = None) -> Any:
     """The builder of a planned job; or, given the action of an object builder, that of a generated source's object."""
     if compile_action is None:
         return JobBuilder
-    return SCons.Builder.Builder(action=compile_action, source_scanner=_NO_SCANNER, target_scanner=MocScanner)
+    builder = SCons.Builder.Builder(action="", source_scanner=_NO_SCANNER, target_scanner=MocScanner)
+    builder.action = compile_action  # as an argument, SCons would take it for a plain Python function
+    return builder
 
 
 def _scan_goal(_source: Any, env: Any, path: tuple[Any, ...]) -> list[Any]:
