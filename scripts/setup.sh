@@ -22,30 +22,30 @@ debian_packages() {
     "${sudo[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${missing[@]}" >/dev/null
 }
 
-# A venv on PATH with SCons, this checkout's automoc as a user would have it, and the packages named.
+# A venv on PATH with SCons, this checkout's automoc as a user would have it, and the extra of pyproject.toml that is named.
 python_packages() {
     if [[ ! -x $VENV/bin/pip ]]; then
         python3 -c 'import ensurepip' 2>/dev/null || debian_packages python3 python3-venv
         python3 -m venv "$VENV"
     fi
     export PATH=$VENV/bin:$PATH PIP_DISABLE_PIP_VERSION_CHECK=1
-    pip install -q scons "$@"
+    pip install -q "$ROOT[$1]"
     pip install -q --force-reinstall --no-deps "$ROOT"
 }
 
-# Puts one conda-forge package, without its dependencies, into .venv/tools/$1. Fails if there is no conda client.
-conda_package() {
+# Installs from conda-forge into .venv/tools/$1; the other arguments go to the client. Fails if there is no client.
+conda_packages() {
     local client
     [[ -d $VENV/tools/$1/bin ]] && return
     client=$(command -v micromamba mamba conda | head -n 1)
     [[ -n $client ]] || return 1
-    echo "Installing $2 from conda-forge"
-    "$client" create -y -q -p "$VENV/tools/$1" --override-channels -c conda-forge --no-deps "$2" >/dev/null
+    echo "Installing $1 from conda-forge"
+    "$client" create -y -q -p "$VENV/tools/$1" --override-channels -c conda-forge "${@:2}" >/dev/null
 }
 
 find_waf() {
     WAF=${WAF:-$(command -v waf || true)}
-    if [[ -z $WAF ]] && conda_package waf waf; then
+    if [[ -z $WAF ]] && conda_packages waf --no-deps waf; then
         WAF=$VENV/tools/waf/bin/waf
     elif [[ -z $WAF ]]; then
         pip install -q waflib

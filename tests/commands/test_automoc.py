@@ -6,7 +6,7 @@ import sys
 import pytest
 
 import machine
-from cxx import ALPHA, header, inline, main, source
+from cxx import ALPHA, LAMP, header, inline, main, qrc, source
 
 
 def bare(host):
@@ -137,3 +137,13 @@ def test_the_core_and_the_waf_package_import_no_host():
         "print(len(names) > 30, {'SCons', 'waflib'} & set(sys.modules))"
     )
     assert machine.run([sys.executable, "-c", code]).strip() == "True set()"
+
+
+def test_init_lists_a_modern_programs_files(tmp_path):
+    code = '#include "lamp_adaptor.h"\nint main() { engine.loadFromModule("Demo.App", "Main"); }'
+    files = {"Main.qml": "", "a.frag": "", "r.qrc": qrc("a.frag.qsb"), "org.example.Lamp.xml": LAMP}
+    machine.write(tmp_path, {"main.cpp": code, **files, "plain.frag": "", "data.xml": "<data/>"})
+    machine.run([machine.need("automoc"), "init", "scons"], tmp_path)
+    script = (tmp_path / "SConstruct").read_text()
+    assert [word for word in (*files, "AUTOQML_URI='Demo.App'", "'DBus'", "'Qml'") if word not in script] == []
+    assert [word for word in ("plain.frag", "data.xml") if word in script] == []

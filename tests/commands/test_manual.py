@@ -8,12 +8,17 @@ import machine
 from automoc_core.api import SETTING_NAMES
 
 PAGES = [machine.ROOT / "README.md", *sorted((machine.ROOT / "docs").glob("*.md"))]
-SNIPPETS = {
-    f"{page.name}-{number}": code
+_NAMES = {  # by the code, so that a script which stands on two pages is built once
+    code: f"{page.name}-{number}"
     for page in PAGES
     for number, code in enumerate(re.findall(r"(?s)```python\n(.*?)```", page.read_text()), 1)
 }
+SNIPPETS = {name: code for code, name in _NAMES.items()}
 GREETING = "Hello from a form, a resource and a signal"
+WITHOUT_LIBRARY = """import QtQuick
+import Demo.App
+Counter { Component.onCompleted: { console.log(value); Qt.callLater(Qt.quit) } }
+"""
 COMMANDS = {"SConstruct": lambda: [*machine.scons(), "-j2"], "wscript": lambda: [*machine.waf(), "configure", "build"]}
 
 
@@ -35,11 +40,15 @@ def test_examples(tmp_path, host, script, name, expected):
 @pytest.mark.parametrize("key", SNIPPETS)
 def test_snippets(tmp_path, key):
     script = SNIPPETS[key].split()[1]  # the first line is a comment that names the file
-    machine.write(machine.copy_example("widgets", tmp_path), {script: SNIPPETS[key]})
+    example, expected = ("qml", "Dial at 7 of 10") if ".qml" in SNIPPETS[key] else ("widgets", GREETING)
+    machine.write(machine.copy_example(example, tmp_path), {script: SNIPPETS[key]})
+    if example == "qml" and "controls" not in SNIPPETS[key]:
+        machine.write(tmp_path, {"Main.qml": WITHOUT_LIBRARY})
+        expected = "qml: 0"
     machine.run(COMMANDS[script](), tmp_path)
     programs = list(tmp_path.rglob("app"))
     assert programs
-    assert all(GREETING in machine.run([program]) for program in programs)
+    assert all(expected in machine.run([program]) for program in programs)
 
 
 def test_the_sample_of_explain():

@@ -17,6 +17,7 @@ from .project import Product, Project, listed_for, modules_included, plain_files
 
 _NOT_SOURCES = re.compile(rf"\..*|build([-_].*)?|site_scons|waf_tools|CMakeFiles|.*{FOLDER_SUFFIX}")
 _OLD_OUTPUT = re.compile(r"(moc|qrc)_.*\.c(pp|xx)")
+_MODULE = re.compile(rb'loadFromModule\(\s*"([\w.]+)"|:/qt/qml/([\w/]+)/\w+\.qml')
 _MAIN = re.compile(rb"\bmain\s*\(|\bQTEST_\w*MAIN\b")
 
 
@@ -30,7 +31,11 @@ def guess_project(top: str) -> Project | None:
     stems = {os.path.splitext(path)[0] for path in sources}
     headers = [path for path in paths if listed_for(path) == "moc"]
     lone = [path for path in headers if os.path.splitext(path)[0] not in stems and files.facts(path).classes]
-    others = [path for path in paths if listed_for(path) in ("uic", "rcc") or _is_translation(path)]
+    mentions = b"".join(read_file(path) for path in paths if path in sources or listed_for(path) in ("moc", "rcc"))
+    others = [path for path in paths if _is_wanted(path, mentions)]
+    # Only a program that names its module says which URI it needs.
+    uri = next((b".".join(filter(None, it)).decode().replace("/", ".") for it in _MODULE.findall(mentions)), "")
+    others += (path for path in paths if uri and listed_for(path) == "qml")
     common = [*(path for path in sources if path not in mains), *lone, *others]
     includes = _include_folders(files, [*sources, *headers], headers)
     name = re.sub(r"[^\w.+-]", "_", os.path.basename(top)) or "app"
@@ -46,6 +51,10 @@ def guess_project(top: str) -> Project | None:
         product.sources = [portable(path, top) for path in listed]
         product.includes = [portable(folder, top) for folder in includes]
         product.modules = _modules(files, listed, includes)
+        if uri:
+            product.settings["AUTOQML_URI"], product.modules = [uri], sorted({*product.modules, "Qml"})
+        if any(listed_for(path) == "dbus" for path in listed):
+            product.modules = sorted({*product.modules, "DBus"})
         products.append(product)
     return Project(products, "Written by `automoc init` from the sources that it found. It is yours to edit.")
 
@@ -63,8 +72,17 @@ def _files(top: str) -> Iterator[str]:
         yield from filter(os.path.isfile, paths)
 
 
-def _is_translation(path: str) -> bool:
-    return path.endswith(".ts") and b"<TS" in read_file(path)[:500]  # not TypeScript
+def _is_wanted(path: str, mentions: bytes) -> bool:
+    """Other programs use these suffixes too, so some files count only if the code or a .qrc names their output."""
+    generator = listed_for(path)
+    if generator == "lrelease":
+        return b"<TS" in read_file(path)[:500]  # not TypeScript
+    if generator == "qsb":
+        return os.fsencode(os.path.basename(path) + ".qsb") in mentions and not os.path.exists(path + ".qsb")
+    if generator == "dbus":
+        name = re.escape(os.fsencode(stem(path).rpartition(".")[2]))
+        return b"<interface" in read_file(path) and bool(re.search(rb"(?i)%b_?(adaptor|interface)\.h" % name, mentions))
+    return generator in ("uic", "rcc")
 
 
 def _include_folders(files: TrackedFiles, paths: list[str], headers: list[str]) -> list[str]:
