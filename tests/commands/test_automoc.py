@@ -147,3 +147,10 @@ def test_init_lists_a_modern_programs_files(tmp_path):
     script = (tmp_path / "SConstruct").read_text()
     assert [word for word in (*files, "AUTOQML_URI='Demo.App'", "'DBus'", "'Qml'") if word not in script] == []
     assert [word for word in ("plain.frag", "data.xml") if word in script] == []
+
+
+def test_explain_knows_qml_modules_and_precompiled_headers():
+    settings = ["--set", "AUTOQML_URI=Demo.App", "--set", "AUTOPCH=True"]
+    text = machine.run(["automoc", "explain", "counter.cpp", "Main.qml", *settings], machine.ROOT / "examples/qml")
+    assert "Main.qml\n    qmlcachegen: makes" in text
+    assert "counter.cpp\n    no precompiled header: too few sources" in text

@@ -11,6 +11,7 @@ from .. import api
 from ..base.diagnostics import error, render
 from ..engine.host import SingleTarget
 from ..engine.session import Session
+from ..generators.qml.module import URI
 from ..qt.headers import qt_on_path
 from ..report import explain
 
@@ -75,7 +76,8 @@ def _flags(includes: list[str], settings: api.Settings, top: str) -> api.Flags:
     words, header = ["c++", *(f"-I{each}" for each in includes)], settings[api.PCH]
     if isinstance(header, str):
         words += api.forced_include(words[:1], header)
-    elif header and qt_on_path(api.parse_flags(words, top, os.environ)) is None:  # the answer needs Qt's headers
+    needs_qt = header is True or settings[URI]
+    if needs_qt and qt_on_path(api.parse_flags(words, top, os.environ)) is None:
         headers = api.find_qt(None, "", os.environ).headers
         modules = sorted(name for name in api.list_folder(headers) if name.startswith("Qt") and name.endswith("/"))
         words += (f"-I{os.path.join(headers, name)}" for name in ("", *modules))
