@@ -14,7 +14,7 @@ FLAGS = ["-O2", "-std=gnu++17", "-fPIC", "-DQT_NO_DEBUG"]
 HOSTS = ("SCons", "Waf")
 CMAKE, TUNED = "CMake", "CMake, tuned"
 WITH_PCH = tuple(f"{host}, AUTOPCH" for host in HOSTS)
-MODULES = ["Widgets", "Network"]
+MODULES = ["Widgets", "Network", "OpenGL"]
 
 
 class Toolchain(NamedTuple):
