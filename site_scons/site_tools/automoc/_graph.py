@@ -52,6 +52,8 @@ class Graph:
                 self._add_shared_object(node)
             else:
                 self._add_target(DECLARED.objects[node])
+        if node.sources[0].duplicate:
+            _internals.forget_scanned(node, self.needs[node])
         return self.needs[node]
 
     def file_needs(self, node: Any, declared: Declaration) -> list[Any]:

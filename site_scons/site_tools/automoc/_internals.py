@@ -85,6 +85,17 @@ def drop_depends_on_our_files(node: Any) -> None:
         node._children_reset()
 
 
+def forget_scanned(node: Any, ours: list[Any]) -> None:
+    """Keeps the order of an object's dependencies the same in every build, since SCons rebuilds if that changes.
+
+    Its own scanner finds a header in another folder only once that has been copied, so ours names those headers too.
+    """
+    if node.implicit and not node.implicit_set.isdisjoint(ours):
+        node.implicit_set.difference_update(ours)
+        node.implicit[:] = [each for each in node.implicit if each in node.implicit_set]
+        node._children_reset()
+
+
 def undeclare(node: Any) -> None:
     """Undoes the call of a builder."""
     node.builder_set(None)
