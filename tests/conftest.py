@@ -1,11 +1,26 @@
+import os
+import shutil
+import tempfile
+from pathlib import Path
+
 import pytest
 from hypothesis import settings
 
+import machine
 from plans import Tree
 from projects import Project
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None, max_examples=150)
 settings.load_profile("seeded")
+
+
+def pytest_configure(config):
+    if not hasattr(config, "workerinput"):  # the workers inherit the variable
+        folder = os.environ["CCACHE_DIR"] = tempfile.mkdtemp(prefix="automoc-tests-")
+        config.add_cleanup(lambda: shutil.rmtree(folder))
+        link = Path(machine.cached_gcc())
+        link.parent.mkdir()
+        link.symlink_to(shutil.which("ccache") or "/usr/bin/g++")
 
 
 @pytest.fixture

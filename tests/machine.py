@@ -21,6 +21,11 @@ def need(program):
     return shutil.which(str(program)) or missing(program)
 
 
+def cached_gcc():
+    """g++ behind a ccache that is empty when the tests start. Most tests compile the same few sources."""
+    return str(Path(os.environ["CCACHE_DIR"], "bin/g++"))
+
+
 def qt4():
     need(TOOLS / "qt4/bin/moc")
     return TOOLS / "qt4"

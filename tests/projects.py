@@ -63,7 +63,7 @@ class Project:
     def __init__(self, root, host):
         self.root, self.host = root, host
         self.out = root / "build"
-        self.qt, self.modules, self.cxx = 5, ["Core"], "g++"  # Qt 5's headers compile twice as fast as Qt 6's
+        self.qt, self.modules, self.cxx = 5, ["Core"], machine.cached_gcc()  # Qt 5 compiles twice as fast as Qt 6
         self.generate = {}  # a file in the build tree, and the source file that it is copied from
         self.before = self.after = ""  # lines of the host's own around the targets
         self.setup = ""  # lines for the SConstruct, or for configure()

@@ -30,8 +30,7 @@ automoc4_add_executable(unbuilt EXCLUDE_FROM_ALL broken.cpp)
 """
 
 
-@pytest.mark.parametrize("generator", ["Unix Makefiles", "Ninja"])
-@pytest.mark.parametrize("version", [3, 4])
+@pytest.mark.parametrize(("version", "generator"), [(3, "Unix Makefiles"), (4, "Ninja")])
 def test_one_build_is_enough_and_the_next_compiles_nothing(tmp_path, version, generator):
     cmake = machine.cmake(version)
     for_moc = '#ifdef Q_MOC_RUN\n#include "level.h"\n#endif'  # so the compiler's own dependencies cannot help

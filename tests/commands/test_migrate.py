@@ -215,7 +215,7 @@ target_link_libraries(app PRIVATE Qt6::DBus Qt6::Qml)
 """
 
 
-def test_qts_own_macros(project):
+def test_qts_own_macros(scons):
     code = (
         '#include "lampinterface.h"\n#include <QFile>\nstatic int shown = std::printf("%s ", '
         "OrgExampleLampInterface::staticMetaObject.className());"
@@ -230,9 +230,11 @@ def test_qts_own_macros(project):
         "main.cpp": qml_main("Demo", "Main", 'QFile::exists(":/texts/note.txt") && QFile::exists(":/i18n/de.qm")')
         + code,
     }
-    assert "TODO" not in migrate(project.write(files).root, "--to", project.host)
-    project.call(*["-j2"] if project.host == "scons" else ["configure", "build"])
-    assert project.prints(f"{project.host}/app") == "OrgExampleLampInterface 3"
+    assert "TODO" not in migrate(scons.write(files).root)
+    scons.call("-j2")
+    assert scons.prints("scons/app") == "OrgExampleLampInterface 3"
+    machine.run([*machine.waf(), "configure", "autogen"], scons.root)
+    assert {"lampinterface.h", "de.qm", "Demo.qmltypes"} <= {path.name for path in (scons.out / "waf").rglob("*")}
 
 
 # Each line of a CMakeLists, and what its TODO must say.

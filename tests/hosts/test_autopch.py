@@ -47,6 +47,7 @@ def test_same_objects_and_no_needless_work(tmp_path, host, compiler):
 
 def test_the_users_own_prefix_header(project):
     files = {**ALPHA, "stable.h": "#pragma once\n#include <QObject>\n#define ANSWER 1\n", "odd.cpp": "int a = ANSWER;"}
+    project.cxx = "g++"
     project.write(files).declare(app("main.cpp alpha.cpp odd.cpp", autopch="stable.h"))
     assert headers_made(project.check("Alpha(ping)")) == ["stable.pch.h.gch"]
     assert "odd.cpp:1" in project.write({"stable.h": "#pragma once\n"}).build(ok=False)

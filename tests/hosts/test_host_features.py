@@ -17,7 +17,7 @@ def test_a_logged_compile_can_be_pasted_into_a_shell(scons):
     assert "SCons.Node.FS AutomocScanner" in log
     made = (scons.out / "alpha.o").read_bytes()
     (scons.out / "alpha.o").unlink()
-    subprocess.run(re.search(r"(?m)^g\+\+ .*", log)[0], shell=True, cwd=scons.root, check=True)
+    subprocess.run(re.search(r"(?m)^\S*g\+\+ .*", log)[0], shell=True, cwd=scons.root, check=True)
     assert (scons.out / "alpha.o").read_bytes() == made
 
 
@@ -38,7 +38,7 @@ env.FindSourceFiles(app)"""
 def test_two_compilers_of_one_name_get_predefines_of_their_own(scons, tmp_path):
     machine.script(tmp_path / "other/g++", f'exec {machine.need("g++")} -DTRACE "$@"')
     scons.before = f"""for name, path in (('plain', {os.environ["PATH"]!r}), ('traced', '{tmp_path}/other:/usr/bin')):
-    each = env.Clone(ENV={{'PATH': path}}, OBJPREFIX=name)
+    each = env.Clone(CXX='g++', ENV={{'PATH': path}}, OBJPREFIX=name)
     each.Program(name, ['main.cpp', 'alpha.cpp'])"""
     scons.write({**ALPHA, "alpha.h": header("Alpha", when("defined(TRACE)", PONG))}).declare()
     scons.check("Alpha() Alpha(ping,pong)", programs=["plain", "traced"])

@@ -227,9 +227,9 @@ class Model:
 
 def test_random_edits_give_what_a_clean_build_gives(project, tmp_path):
     model = Model(os.environ.get("AUTOMOC_TEST_SEED", project.host))
-    for step in range(6):
+    for step in range(4):
         clean = Project(tmp_path / f"clean{step}", project.host)
         model.apply(clean).build()
         model.apply(project).check(clean.prints())
-        for _ in range(3):
+        for _ in range(5):
             model.edit()

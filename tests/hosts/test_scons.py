@@ -218,5 +218,5 @@ def test_a_generated_source_is_compiled_and_linked_like_the_others(scons):
         "env.Program('app', ['main.cpp', 'lone.h', kit], AUTOMOC_COMPILE='unity', CCFLAGS=ARGUMENTS['flag'])"
     )
     log = scons.write(files).declare().check("Lone(call)", "flag=-Wall")
-    assert [line.split()[0] for line in log.splitlines() if "mocs_compilation.o" in line] == ["g++", "g++"]
+    assert [line.split()[0] for line in log.splitlines() if "mocs_compilation.o" in line] == [scons.cxx] * 2
     assert "mocs_compilation.cpp" in scons.build("flag=-Wextra").compiled
