@@ -2,6 +2,7 @@
 
 ROOT=$(cd "$(dirname "${BASH_SOURCE[0]}")/.." && pwd)
 VENV=$ROOT/.venv
+unset PYTHONDONTWRITEBYTECODE # or Python would compile all of Waf again in each build
 QML_PACKAGES=(qt6-declarative-dev qt6-declarative-dev-tools qt6-qpa-plugins
     qml6-module-qtqml{,-models,-workerscript} qml6-module-qtquick{,-window})
 

@@ -1,9 +1,17 @@
 """One project description, built by either real host."""
 
 import re
+import time
 from dataclasses import dataclass, field
 
+import pytest
+
 import machine
+
+
+def only_under(host):
+    """Narrows the fixture `project` to one host, for a rule of the core that neither adapter knows of."""
+    return pytest.mark.parametrize("project", [host], indirect=True)
 
 
 @dataclass
@@ -68,11 +76,14 @@ class Project:
         self.before = self.after = ""  # lines of the host's own around the targets
         self.setup = ""  # lines for the SConstruct, or for configure()
         self.duplicate = False
+        self.coarse_clock = False  # whether the host tells changes by their time in whole seconds
         self.env = {}
         self.command = machine.scons() if host == "scons" else machine.waf()
         self._configuration = None
 
     def write(self, files):
+        if self.coarse_clock and self.out.exists():
+            time.sleep(1.02 - time.time() % 1)
         machine.write(self.root, files)
         return self
 

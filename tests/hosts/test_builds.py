@@ -6,7 +6,7 @@ import pytest
 
 import machine
 from cxx import ALPHA, PING, form, header, inline, main, pair, prints_resource, qrc, source, when
-from projects import app, target
+from projects import app, only_under, target
 
 TRANSLATION = (
     '<?xml version="1.0" encoding="utf-8"?><TS version="2.1" language="de"><context><name>c</name>'
@@ -18,7 +18,7 @@ def info(value):
     return f'Q_CLASSINFO("key", {value})'
 
 
-@pytest.mark.parametrize("qt", [5, 6])
+@pytest.mark.parametrize(("project", "qt"), [("scons", 6), ("waf", 5)], indirect=["project"])
 def test_every_rule_in_one_target_costs_no_compile(project, qt):
     project.qt = qt
     project.write(
@@ -160,12 +160,13 @@ def test_moc_sees_raw_flags_and_forced_includes(project):
 
 def test_targets_with_equal_flags_share_their_predefines(project):
     project.write({**ALPHA, **pair("B", "b"), **pair("C", "c")})
-    project.declare(
-        app(), target("b", "b.cpp", "static", ["sub"]), target("c", "c.cpp", "static", defines=["C_"])
-    ).build()
+    project.declare(app(), target("b", "b.cpp", "static", ["sub"]), target("c", "c.cpp", "static", defines=["C_"]))
+    project.build_arguments()
+    project.call("autogen")
     assert len(project.generated("moc_predefs.h")) == 2
 
 
+@only_under("waf")
 def test_forms_with_custom_widgets(project):
     project.modules = ["Widgets"]
     more = (
@@ -186,7 +187,7 @@ def test_forms_with_custom_widgets(project):
     assert project.prints().endswith("one 2")
 
 
-@pytest.mark.parametrize("qt", [5, 6])
+@pytest.mark.parametrize(("project", "qt"), [("scons", 5), ("waf", 6)], indirect=["project"])
 def test_a_resource_embeds_a_translation_of_the_same_run(project, qt):
     project.qt = qt
     text = (
@@ -207,6 +208,7 @@ def test_lrelease_is_looked_for_only_when_needed(project):
     assert "de.ts:1: error: AUTOLRELEASE_EXECUTABLE is 'absent-lrelease'" in log
 
 
+@only_under("scons")
 def test_a_folder_in_a_resource_file(project):
     project.write({"d/a": "first " * 999, "r.qrc": qrc("d"), "main.cpp": prints_resource("d/a", "d/b", "d/c.obj")})
     project.declare(app("main.cpp r.qrc")).check("first first first fi")

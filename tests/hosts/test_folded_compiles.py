@@ -4,15 +4,17 @@ import pytest
 
 import machine
 from cxx import ALPHA, PING, header, inline, main, pair, source, when
-from projects import app
+from projects import Project, app, only_under
 
 STRICT = ["-Wall", "-Wextra", "-Wshadow", "-Werror"]
 
 
-@pytest.fixture(params=["g++", "clang++"])
-def built_by(request, project):
-    machine.need(request.param)
-    project.cxx = request.param
+@pytest.fixture(params=["scons clang++", "waf g++"])
+def built_by(request, tmp_path):
+    host, compiler = request.param.split()
+    machine.need(compiler)
+    project = Project(tmp_path / "project", host)
+    project.cxx = compiler
     return project
 
 
@@ -66,6 +68,7 @@ def test_warnings_in_the_source_are_kept(project):
     assert "forgotten" in log
 
 
+@only_under("scons")
 def test_what_only_folding_can_compile(project):
     private = "private:\n    Private *d;\n    Q_PRIVATE_SLOT(d, void tick())"
     files = pair("Alpha", "alpha", private, "struct Private { void tick() {} };", "struct Private;")
@@ -80,6 +83,7 @@ def test_what_only_folding_can_compile(project):
     project.declare(app("main.cpp alpha.cpp bare.cpp", automoc_compile="unity")).check("Alpha(tick) Bare() Local()")
 
 
+@only_under("waf")
 def test_either_way_of_an_if(project):
     slot = "public slots: void act();"
     maybe = when("defined(ON)", '#include "moc_alpha.cpp"')
@@ -95,6 +99,7 @@ def test_either_way_of_an_if(project):
         project.declare(app("main.cpp alpha.cpp impl.cpp", defines=defines)).check("Alpha()")
 
 
+@only_under("scons")
 def test_a_precompiled_header_is_used(project):
     project.write({**ALPHA, "pch.h": "#ifndef PCH\n#define PCH\n#include <QObject>\n#endif\n"})
     project.write({"alpha.cpp": "#include <pch.h>\n" + ALPHA["alpha.cpp"]})
@@ -127,6 +132,7 @@ def test_a_precompiled_header_given_by_flag(built_by):
     )
 
 
+@only_under("waf")
 def test_a_forced_include_that_holds_the_class(project):
     project.write({**ALPHA, "all.h": '#include "alpha.h"'})
     project.declare(app(flags=["-include", str(project.root / "all.h")])).check("Alpha(ping)")

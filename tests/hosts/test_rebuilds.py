@@ -18,7 +18,7 @@ def plain(_project):
 
 
 def implicit_cache(project):
-    project.setup = "env.Decider('MD5-timestamp')"
+    project.setup, project.coarse_clock = "env.Decider('MD5-timestamp')", True
     return ["--implicit-cache"]
 
 
@@ -32,11 +32,12 @@ def gccdeps(project):
     return []
 
 
-WAYS = [("scons", plain), ("scons", implicit_cache), ("scons", duplicating), ("waf", plain), ("waf", gccdeps)]
+SPECIAL_WAYS = [("scons", implicit_cache), ("scons", duplicating), ("waf", gccdeps)]
 
 
-@pytest.mark.parametrize(("host", "way"), WAYS)
+@pytest.mark.parametrize(("host", "way"), SPECIAL_WAYS)
 def test_edits(tmp_path, host, way):
+    """The plain way gets the random edits below."""
     project = Project(tmp_path, host)
     arguments = way(project)
     text = (
@@ -47,19 +48,19 @@ def test_edits(tmp_path, host, way):
     level = when("LEVEL > 1", PING)
     project.write(
         {
-            "main.cpp": text,
+            "b.cpp": text,
             "api/k.h": header("K", level, '#include "c.h"', ""),
             "api/c.h": '#include "d.h"',
             "api/d.h": "#define LEVEL 1",
         }
     )
-    project.write({"a.cpp": source("K", "api/k.h"), "b.cpp": '#include "api/k.h"'}).declare(app("main.cpp a.cpp b.cpp"))
+    project.write({"a.cpp": source("K", "api/k.h")}).declare(app("a.cpp b.cpp"))
     steps = [
         ({}, "QObject 0"),
         ({"api/k.h": header("K", level, '#include "c.h"')}, "K 0"),
         ({"api/d.h": "#define LEVEL 2"}, "K 1"),
         ({"a.cpp": source("K", "api/k.h", '#include "moc_k.cpp"')}, "K 1"),
-        ({"a.cpp": '#include "api/k.h"', "b.cpp": source("K", "api/k.h")}, "K 1"),
+        ({"a.cpp": '#include "api/k.h"', "b.cpp": source("K", "api/k.h", text)}, "K 1"),
         ({"api/k.h": header("K", "", '#include "c.h"', "")}, "QObject 0"),
     ]
     for files, expected in steps:
@@ -67,7 +68,7 @@ def test_edits(tmp_path, host, way):
     assert not project.generated("moc_*.cpp")
 
 
-@pytest.mark.parametrize(("host", "way"), WAYS)
+@pytest.mark.parametrize(("host", "way"), [("scons", plain), ("waf", plain), *SPECIAL_WAYS])
 def test_everything_generated_from_clean(tmp_path, host, way):
     project = Project(tmp_path, host)
     arguments = ["-j8", *way(project)]

@@ -4,7 +4,7 @@ import pytest
 
 import machine
 from cxx import ALPHA, PING, form, header, inline, main, pair, qrc, source, when
-from projects import app
+from projects import app, only_under
 
 
 def autogen(project, *targets, ok=True):
@@ -74,6 +74,7 @@ def test_mode_and_no_fold(project):
     assert 'Add #include "a.moc"' in autogen(project, app("a.cpp", automoc_no_fold="a.cpp"), ok=False)
 
 
+@only_under("scons")
 def test_compile(project):
     project.write({**pair("A", "a", tail=main("A")), **pair("B", "b")})
     for mode, extra in (("unity", ["mocs_compilation.cpp"]), ("separate", ["moc_a.cpp", "moc_b.cpp"]), ("fold", [])):
