@@ -76,6 +76,7 @@ class automoc_plan(Task.Task):  # type: ignore[misc]  # noqa: N801 - Waf's namin
     """Plans in the scheduler's thread, and hands Waf the tasks that follow. It only runs in order to fail."""
 
     nocache = True
+    hcode = b""  # as in automoc_job
 
     def __init__(self, *args: Any, **kw: Any) -> None:
         super().__init__(*args, **kw)
@@ -151,7 +152,7 @@ class automoc_plan(Task.Task):  # type: ignore[misc]  # noqa: N801 - Waf's namin
         task.inputs, task.dep_nodes = _after(task, job.inputs, files), _after(task, job.depends, files)
         task.outputs = [*map(files.node, job.outputs)]
         # Handing Waf late tasks costs a walk over all that it holds, so one that is up to date ends here.
-        is_done = is_late and task.runnable_status() == Task.SKIP_ME
+        is_done = is_late and task.is_up_to_date()
         files.producers.update(dict.fromkeys(task.outputs, _UP_TO_DATE if is_done else task))
         return task if is_late and not is_done else None
 

@@ -116,9 +116,8 @@ def environ_of(env: Any) -> Mapping[str, str]:
 def used_generators(generator: Any) -> Iterator[Any]:
     """Those named in `use=`; other names there are uselibs."""
     for name in Utils.to_list(getattr(generator, "use", [])):
-        if not name.startswith(USELIB_PREFIX):  # Waf's exception for a miss is costly
-            with contextlib.suppress(Errors.WafError):
-                yield generator.bld.get_tgen_by_name(name)
+        with contextlib.suppress(Errors.WafError):
+            yield generator.bld.get_tgen_by_name(name)
 
 
 def _kind(generator: Any) -> str:

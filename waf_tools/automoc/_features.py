@@ -44,7 +44,14 @@ def automoc_use_modules(self: Any) -> None:
                 )
     except api.AutomocError as failure:
         raise _waf_error(self, failure, "qt_modules") from None
-    self.use = [*self.to_list(getattr(self, "use", [])), *(USELIB_PREFIX + module for module in modules)]
+    self._automoc_uselibs = [USELIB_PREFIX + module for module in modules]
+
+
+def automoc_add_uselibs(self: Any) -> None:
+    """Its own modules, and those of all that it uses. In `use=`, each name would cost Waf a slow exception."""
+    used = [*map(self.bld.get_tgen_by_name, self.tmp_use_seen), self]
+    names = (name for each in used for name in getattr(each, "_automoc_uselibs", ()))
+    self.uselib = [*self.uselib, *dict.fromkeys(names)]
 
 
 def automoc_add_build_flags(self: Any) -> None:
@@ -170,6 +177,7 @@ def automoc_join_links(self: Any) -> None:
 _OURS = "automoc cxx qt5 qt6"  # the first method may give the others' generators our feature
 register(automoc_read_old_names, _OURS, before="automoc_use_modules automoc_take_sources automoc_skip_own_output")
 register(automoc_use_modules, "cxx c qt automoc", before="process_use")
+register(automoc_add_uselibs, "cxx c d fc use", before="propagate_uselib_vars apply_incpaths", after="process_use")
 register(automoc_add_build_flags, "cxx", after="propagate_uselib_vars")
 register(automoc_take_sources, _OURS, before="process_source")
 register(automoc_skip_own_output, "cxx", before="process_source")

@@ -16,6 +16,7 @@ from automoc_core import api
 
 class automoc_job(Task.Task):  # type: ignore[misc]  # noqa: N801 - Waf's naming; task names are global
     color = "BLUE"
+    hcode = b""  # or Waf would look up the source of `run` in every build, which is slow
     runner: api.Runner
     job: api.Job
 
@@ -43,13 +44,25 @@ class automoc_job(Task.Task):  # type: ignore[misc]  # noqa: N801 - Waf's naming
             return int(Task.RUN_ME)
         if status != Task.SKIP_ME or self.generator.bld.is_install < 0:
             return status
-        return status if self.job.outputs[0] not in self.runner.stale and self._is_intact() else int(Task.RUN_ME)
+        return status if self._is_intact() else int(Task.RUN_ME)
+
+    def is_up_to_date(self) -> bool:
+        """A quicker way to tell than `runnable_status`, which has the last word if the answer is no."""
+        try:
+            recorded = self.generator.bld.task_sigs.get(self.uid_)
+            return not self.run_after and self.signature() == recorded and self._is_intact()
+        except OSError:
+            return False
 
     def _is_intact(self) -> bool:
         """A build that was killed may have replaced an output and not have recorded that."""
         bld = self.generator.bld
         recorded = bld.raw_deps.get(self.uid_)
-        if not isinstance(recorded, list) or len(recorded) != len(self.outputs):
+        if (
+            not isinstance(recorded, list)
+            or len(recorded) != len(self.outputs)
+            or self.job.outputs[0] in self.runner.stale
+        ):
             return False
         for path, node, (stamp, signature) in zip(self.job.outputs, self.outputs, recorded):
             if stamp != api.file_stamp(path) and signature != node.h_file():

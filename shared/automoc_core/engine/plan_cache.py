@@ -6,6 +6,7 @@ import hashlib
 import marshal
 import os
 import sys
+import zlib
 from functools import cache
 from typing import Any, NamedTuple
 
@@ -41,16 +42,25 @@ def _checksum(key: str, data: bytes) -> bytes:
     return hashlib.sha256(_code_stamp() + key.encode("utf-8", "surrogateescape") + data).digest()
 
 
+def _pack(value: Any) -> bytes:
+    """Plans are mostly similar paths, so they shrink to a tenth. The host reads its whole store in every build."""
+    return zlib.compress(marshal.dumps(value), 1)
+
+
+def _unpack(data: bytes) -> Any:
+    return marshal.loads(zlib.decompress(data))
+
+
 def save(store: Store, name: str, key: str, value: Any) -> None:
     """`key` describes what the value was made from."""
-    data = marshal.dumps(value)
+    data = _pack(value)
     store.put(name, _checksum(key, data) + data)
 
 
 def load(store: Store, name: str, key: str) -> Any:
     stored = store.get(name) or b""
     data = stored[32:]
-    return marshal.loads(data) if data and stored[:32] == _checksum(key, data) else None
+    return _unpack(data) if data and stored[:32] == _checksum(key, data) else None
 
 
 def save_record(store: Store, name: str, key: str, record: Record) -> None:
@@ -87,9 +97,9 @@ def load_record(store: Store, name: str, key: str) -> Record | None:
 
 
 def pack_notes(notes: Notes) -> bytes:
-    return marshal.dumps(([*map(tuple, notes.verdicts)], notes.files))
+    return _pack(([*map(tuple, notes.verdicts)], notes.files))
 
 
 def unpack_notes(data: bytes) -> Notes:
-    verdicts, files = marshal.loads(data)
+    verdicts, files = _unpack(data)
     return Notes(tuple(map(Verdict._make, verdicts)), files)

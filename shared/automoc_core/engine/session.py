@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Generic, TypeVar
 from ..base.diagnostics import AutomocError
 from ..base.files import Pending
 from ..base.gc_pause import gc_paused
+from ..base.names import digest
 from ..generators.registry import GENERATORS
 from ..moc.linked_targets import Claimant, other_owners
 from ..model.compiler_flags import Flags
@@ -227,13 +228,15 @@ class Session(Generic[H]):
             qts = self._qts_of(target)
             imports = () if variant == "blind" else self._imports(handle)
             name = f"plan {variant} {target.key}"
-            key = repr((self.top, self.cwd, os.path.realpath(target.folder), qts, more, imports, described))
+            key = digest(repr((self.top, self.cwd, os.path.realpath(target.folder), qts, more, imports, described)), 64)
             entry = self._entries[handle, variant] = _Entry(
                 name, key, plan_cache.load_record(self.host.store, name, key)
             )
         if not entry.checked:
             if entry.record and not self.cache.unchanged(entry.record.observed, self._unread.get(handle, ())):
                 entry.record = None
+            elif entry.record:  # these have served, and take much memory
+                entry.record = entry.record._replace(observed=({}, {}))
             entry.checked = True
         return entry
 

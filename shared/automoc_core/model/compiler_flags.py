@@ -127,7 +127,7 @@ def parse_flags(words: Sequence[str], cwd: str, environ: Mapping[str, str], ours
     rest = []
     remaining = _unwrapped(arguments)
     for word in remaining:
-        option = next((option for option in table if word.startswith(option)), None)
+        option = next(filter(word.startswith, table), None)
         if option is None:
             if not re.match(_MSVC_DROPPED if family == "msvc" else _GNU_DROPPED, word):
                 rest.append(word)
