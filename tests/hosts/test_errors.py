@@ -93,7 +93,7 @@ def test_a_class_that_is_compiled_out_makes_no_noise(project):
 def test_a_failed_moc_leaves_no_old_output(project):
     project.write(ALPHA).declare(app()).build()
     project.write({"alpha.h": header("Alpha", "class Nested : public QObject { Q_OBJECT };")})
-    fails(project, r"^alpha\.h:9: error: moc: .*nested classes")
+    fails(project, r"^alpha\.h:9: error: moc: .*nested classes\s+Move the class out")
     assert not project.generated("moc_alpha.cpp")
     project.write(ALPHA).check("Alpha(ping)")
 

@@ -38,6 +38,7 @@ class Planning(NamedTuple):
 class Generator:
     name = ""  # in jobs and in the log
     suffixes: tuple[str, ...] = ()  # of the files that it takes from a source list, in lower case
+    fixes: tuple[tuple[str, str], ...] = ()  # words in an error of the program, and the fix that it leaves out
     settings: tuple[Setting[Any], ...] = ()
     options: Setting[tuple[str, ...]] | None = None  # more arguments for its program
     depends: Setting[tuple[str, ...]] | None = None  # more files for all its jobs; a host may also take other nodes

@@ -134,7 +134,9 @@ class JobRun:
         for located in _LOCATED.finditer(text):
             if os.path.isfile(path := os.path.normpath(os.path.join(cwd, located[1]))):
                 rest = (text[: located.start()] + text[located.end() :]).strip()
-                return error(f"{name}: {located[4]}\n{rest}".strip(), path, int(located[2] or located[3]))
+                fixes = (fix for words, fix in self._generator.fixes if words in located[4])
+                lines = filter(None, (f"{name}: {located[4]}", rest, *fixes))
+                return error("\n".join(lines), path, int(located[2] or located[3]))
         line = re.search(r"\b[Ll]ine:? (\d+)", text)
         status = result.status
         ending = f"was killed by signal {-status}" if status < 0 else f"failed with exit status {status}"

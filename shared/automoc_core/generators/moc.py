@@ -27,6 +27,10 @@ _STRING = re.compile(rb'(?m)^[ \t]*(?:#|//|\*\*).*|"((?:\\.|[^"\\\n])*)"')
 class Moc(Generator):
     name = "moc"
     suffixes = LISTED_HEADER_SUFFIXES
+    fixes = (
+        ("not supported for nested classes", "Move the class out of the one around it, or remove its Qt macro."),
+        ("Template classes not supported", "Move the Qt macro, signals and slots to a base class that is no template."),
+    )
     options, depends = settings.OPTIONS, settings.DEPENDS
     program = Program("moc", settings.EXECUTABLE)
     output_pattern, builder = "moc_{stem}.cpp", "QtMoc"
