@@ -18,9 +18,14 @@ _FOLDER = Path(__file__).resolve().parent.parent / "build" / "benchmark"
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="scripts/benchmark", description=__doc__)
-    parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(_PARTS)} (default: all)")
     parser.add_argument(
-        "--rounds", type=int, default=3, help="of each clean build; shorter work gets more (default: 3)"
+        "parts", nargs="*", metavar="PART", help=f"any of {', '.join(_PARTS)} (default: all)"
+    )
+    parser.add_argument(
+        "--rounds",
+        type=int,
+        default=3,
+        help="of each clean build; shorter work gets more (default: 3)",
     )
     parser.add_argument("--chart", type=Path, default=_FOLDER / "chart.svg")
     options = parser.parse_args()
@@ -34,7 +39,10 @@ def main() -> None:
         for each in _PARTS[name](_FOLDER / name, options.rounds):
             figures.append(each)
             spread = f"{min(each.values):.2f} to {max(each.values):.2f}"
-            print(f"| {each.work} | {each.who} | {each.median:.2f} {each.unit} | {spread} |", flush=True)
+            print(
+                f"| {each.work} | {each.who} | {each.median:.2f} {each.unit} | {spread} |",
+                flush=True,
+            )
     draw(figures, options.chart)
 
 

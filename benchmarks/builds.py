@@ -21,7 +21,11 @@ _EXAMPLES = (
     "network/network-chat",
 )
 _ONLY_QT5 = ("sub-attaq", "stickman", "torrent")
-_EDITED = ("addressbook/addresswidget.cpp", "diagramscene/diagramitem.cpp", "network-chat/connection.cpp")
+_EDITED = (
+    "addressbook/addresswidget.cpp",
+    "diagramscene/diagramitem.cpp",
+    "network-chat/connection.cpp",
+)
 
 
 def builds(folder: Path, count: int) -> Iterator[Figure]:
@@ -36,17 +40,27 @@ def qt6(folder: Path, count: int) -> Iterator[Figure]:
     return _compare(folder, count, Toolchain(qt=6), (CMAKE, TUNED, *WITH_PCH))
 
 
-def _compare(folder: Path, count: int, toolchain: Toolchain, names: Sequence[str]) -> Iterator[Figure]:
-    paths = [examples_folder() / each for each in _EXAMPLES if toolchain.qt == 5 or not each.endswith(_ONLY_QT5)]
+def _compare(
+    folder: Path, count: int, toolchain: Toolchain, names: Sequence[str]
+) -> Iterator[Figure]:
+    paths = [
+        examples_folder() / each
+        for each in _EXAMPLES
+        if toolchain.qt == 5 or not each.endswith(_ONLY_QT5)
+    ]
     contenders = [
-        Contender(name, {path.name: path for path in paths}, folder / name.replace(", ", "-"), toolchain)
+        Contender(
+            name, {path.name: path for path in paths}, folder / name.replace(", ", "-"), toolchain
+        )
         for name in names
     ]
     for work, action in ((CLEAN, Contender.build_clean), (EDIT, _edit)):
         costs = rounds({each.name: partial(action, each) for each in contenders}, count)
         title = work if toolchain == Toolchain() else f"{work}, {toolchain}"
         yield Figure(title, CMAKE, "s", [cost.seconds for cost in costs[CMAKE]])
-        yield from (Figure(title, name, "× CMake", ratios(costs[name], costs[CMAKE])) for name in names[1:])
+        yield from (
+            Figure(title, name, "× CMake", ratios(costs[name], costs[CMAKE])) for name in names[1:]
+        )
 
 
 def _edit(contender: Contender) -> Cost:

@@ -16,7 +16,11 @@ _PANELS = ((CLEAN, "× CMake"), (EDIT, "× CMake"), (IDLE, "× the bare host"))
 def draw(figures: Sequence[Figure], path: Path) -> None:
     from matplotlib import pyplot  # noqa: PLC0415 - loading it would raise every child's peak memory
 
-    panels = [rows for key in _PANELS if (rows := [each for each in figures if (each.work, each.unit) == key])]
+    panels = [
+        rows
+        for key in _PANELS
+        if (rows := [each for each in figures if (each.work, each.unit) == key])
+    ]
     if not panels:
         return
     pyplot.rcParams.update({"svg.fonttype": "none", "svg.hashsalt": "automoc", "font.size": 9})
@@ -25,7 +29,10 @@ def draw(figures: Sequence[Figure], path: Path) -> None:
     )
     for axis, rows in zip(axes[0], panels):
         names = [each.who for each in rows]
-        spread = [[each.median - min(each.values) for each in rows], [max(each.values) - each.median for each in rows]]
+        spread = [
+            [each.median - min(each.values) for each in rows],
+            [max(each.values) - each.median for each in rows],
+        ]
         colors = ["#2b7bba" if each.who.startswith(HOSTS) else "#b0b0b0" for each in rows]
         axis.barh(names, [each.median for each in rows], xerr=spread, color=colors, height=0.6)
         for position, each in enumerate(rows):
@@ -35,5 +42,7 @@ def draw(figures: Sequence[Figure], path: Path) -> None:
         axis.set(title=rows[0].work, xlabel=f"CPU time, {rows[0].unit}")
         axis.invert_yaxis()
         axis.spines[["top", "right"]].set_visible(False)
-    picture.savefig(path, metadata={"Date": None, "Creator": None} if path.suffix == ".svg" else None)
+    picture.savefig(
+        path, metadata={"Date": None, "Creator": None} if path.suffix == ".svg" else None
+    )
     print(f"Drew {path}")

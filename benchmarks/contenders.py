@@ -28,13 +28,21 @@ class Toolchain(NamedTuple):
 class Contender:
     """`programs` gives each program's folder. Configuring is not counted; SCons has none, so all its work counts."""
 
-    def __init__(self, name: str, programs: Mapping[str, Path], folder: Path, toolchain: Toolchain) -> None:
+    def __init__(
+        self, name: str, programs: Mapping[str, Path], folder: Path, toolchain: Toolchain
+    ) -> None:
         self.name, self.folder, self._toolchain = name, folder, toolchain
         self._files: dict[str, list[str]] = {}
         for program, sources in programs.items():
             # Debian ships each example with its program built.
-            shutil.copytree(sources, folder / program, ignore=shutil.ignore_patterns("*.pro", sources.name))
-            paths = (path for suffix in ("cpp", "qrc", "ui") for path in (folder / program).rglob(f"*.{suffix}"))
+            shutil.copytree(
+                sources, folder / program, ignore=shutil.ignore_patterns("*.pro", sources.name)
+            )
+            paths = (
+                path
+                for suffix in ("cpp", "qrc", "ui")
+                for path in (folder / program).rglob(f"*.{suffix}")
+            )
             self._files[program] = sorted(str(path.relative_to(folder)) for path in paths)
         host = name.partition(",")[0]
         self._build = ["ninja", "-j2", "-Cbuild"] if host == CMAKE else host_command(host)
@@ -66,11 +74,16 @@ class Contender:
         for program, files in self._files.items():
             lines.append(f"add_executable({program}_app {' '.join(files)})")
             lines.append(f"target_include_directories({program}_app PRIVATE {program})")
-            lines.append(f"set_property(TARGET {program}_app PROPERTY AUTOUIC_SEARCH_PATHS {program}/forms)")
+            lines.append(
+                f"set_property(TARGET {program}_app PROPERTY AUTOUIC_SEARCH_PATHS {program}/forms)"
+            )
         if self.name == TUNED:
             first, *others = self._files
             lines.append(f"target_precompile_headers({first}_app PRIVATE <QtWidgets>)")
-            lines += (f"target_precompile_headers({program}_app REUSE_FROM {first}_app)" for program in others)
+            lines += (
+                f"target_precompile_headers({program}_app REUSE_FROM {first}_app)"
+                for program in others
+            )
             self._include_moc_output()
         write(self.folder, {"CMakeLists.txt": "\n".join(lines) + "\n"})
         return ["cmake", "-GNinja", "-Bbuild", f"-DCMAKE_CXX_COMPILER={cxx}"]
@@ -79,7 +92,9 @@ class Contender:
         for header in sorted(self.folder.rglob("*.h")):
             source = header.with_name(re.sub(r"(_p)?\.h$", ".cpp", header.name))
             if source.exists() and b"Q_OBJECT" in header.read_bytes():
-                source.write_bytes(source.read_bytes() + f'\n#include "moc_{header.stem}.cpp"\n'.encode())
+                source.write_bytes(
+                    source.read_bytes() + f'\n#include "moc_{header.stem}.cpp"\n'.encode()
+                )
 
     def _scons(self) -> list[str]:
         qt, cxx = self._toolchain

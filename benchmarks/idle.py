@@ -17,14 +17,25 @@ _CLASSES_PER_TARGET = 100
 
 def idle(folder: Path, count: int) -> Iterator[Figure]:
     for host in HOSTS:
-        places = _projects(folder, host, 10, {"bare": None, host: "False", f"{host}, AUTOPCH": "True"})
-        first = rounds({name: partial(_first_idle, host, place) for name, place in places.items()}, count)
-        later = rounds({name: partial(run, host_command(host), place) for name, place in places.items()}, 5 * count)
+        places = _projects(
+            folder, host, 10, {"bare": None, host: "False", f"{host}, AUTOPCH": "True"}
+        )
+        first = rounds(
+            {name: partial(_first_idle, host, place) for name, place in places.items()}, count
+        )
+        later = rounds(
+            {name: partial(run, host_command(host), place) for name, place in places.items()},
+            5 * count,
+        )
         yield Figure(IDLE, f"bare {host}", "s", [cost.seconds for cost in later["bare"]])
         for name in list(places)[1:]:
             yield Figure(IDLE, name, "× the bare host", ratios(later[name], later["bare"]))
-            yield Figure(IDLE, name, "× the bare host's memory", ratios(later[name], later["bare"], 1))
-            yield Figure(f"{IDLE}, first time", name, "× the bare host", ratios(first[name], first["bare"]))
+            yield Figure(
+                IDLE, name, "× the bare host's memory", ratios(later[name], later["bare"], 1)
+            )
+            yield Figure(
+                f"{IDLE}, first time", name, "× the bare host", ratios(first[name], first["bare"])
+            )
 
 
 def scale(folder: Path, count: int) -> Iterator[Figure]:
@@ -33,12 +44,20 @@ def scale(folder: Path, count: int) -> Iterator[Figure]:
         builds = {name: partial(run, host_command(host), place) for name, place in places.items()}
         rounds(builds, 1)
         costs = rounds(builds, count)
-        yield Figure("Idle, 10,000 classes", host, "× the bare host", ratios(costs[host], costs["bare"]))
+        yield Figure(
+            "Idle, 10,000 classes", host, "× the bare host", ratios(costs[host], costs["bare"])
+        )
 
 
-def _projects(folder: Path, host: str, targets: int, settings: dict[str, str | None]) -> dict[str, Path]:
+def _projects(
+    folder: Path, host: str, targets: int, settings: dict[str, str | None]
+) -> dict[str, Path]:
     libraries = [
-        {name: text for n in range(_CLASSES_PER_TARGET) for name, text in class_files(f"Class{target}x{n}").items()}
+        {
+            name: text
+            for n in range(_CLASSES_PER_TARGET)
+            for name, text in class_files(f"Class{target}x{n}").items()
+        }
         for target in range(targets)
     ]
     places = {name: folder / f"{host}-{setting}" for name, setting in settings.items()}

@@ -35,7 +35,9 @@ def run(command: Sequence[str], cwd: Path) -> Cost:
         process.returncode = status
         if status:
             log.seek(0)
-            sys.exit(f"{' '.join(command)} failed in {cwd}:\n{log.read().decode(errors='replace')[-3000:]}")
+            sys.exit(
+                f"{' '.join(command)} failed in {cwd}:\n{log.read().decode(errors='replace')[-3000:]}"
+            )
     return Cost(usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024)
 
 
@@ -64,10 +66,14 @@ def host_command(host: str) -> list[str]:
 
 
 def examples_folder() -> Path:
-    done = subprocess.run(["qmake", "-qt5", "-query", "QT_INSTALL_EXAMPLES"], capture_output=True, check=True)
+    done = subprocess.run(
+        ["qmake", "-qt5", "-query", "QT_INSTALL_EXAMPLES"], capture_output=True, check=True
+    )
     return Path(os.fsdecode(done.stdout.strip()))
 
 
 def qt_flags(module: str) -> list[str]:
-    done = subprocess.run(["pkg-config", "--cflags", f"Qt5{module}"], capture_output=True, text=True, check=True)
+    done = subprocess.run(
+        ["pkg-config", "--cflags", f"Qt5{module}"], capture_output=True, text=True, check=True
+    )
     return done.stdout.replace("-I", "-isystem").split()

@@ -18,7 +18,9 @@ def class_files(name: str, top: str = "") -> dict[str, str]:
     return {f"{name}.h": header, f"{name}.cpp": source}
 
 
-def write_project(folder: Path, host: str, libraries: Sequence[Mapping[str, str]], setting: str | None) -> None:
+def write_project(
+    folder: Path, host: str, libraries: Sequence[Mapping[str, str]], setting: str | None
+) -> None:
     """Static libraries and a program. `setting` is AUTOPCH's value, or None for the bare host.
 
     The bare host is as fast as it can be: it loads no needless tool, and does not scan Qt's headers.
@@ -27,7 +29,10 @@ def write_project(folder: Path, host: str, libraries: Sequence[Mapping[str, str]
         write(folder / f"lib{number}", files)
     write(folder, {"main.cpp": "int main() {}\n"})
     stand_in, flags = str(_stand_in(folder.parent)), ["-std=gnu++17", "-fPIC", *qt_flags("Core")]
-    sources = {f"lib{n}": [f"lib{n}/{it}" for it in files if it.endswith(".cpp")] for n, files in enumerate(libraries)}
+    sources = {
+        f"lib{n}": [f"lib{n}/{it}" for it in files if it.endswith(".cpp")]
+        for n, files in enumerate(libraries)
+    }
     if host == "SCons":
         ours = f"env.Tool('automoc')\nenv.EnableQtModules(['Core'])\nenv['AUTOPCH'] = {setting}"
         top = (
@@ -60,5 +65,15 @@ def write_project(folder: Path, host: str, libraries: Sequence[Mapping[str, str]
 def _stand_in(folder: Path) -> Path:
     program = folder / "g++"
     if not program.exists():
-        run(["g++", "-O1", "-static", "-o", str(program), str(Path(__file__).with_name("stand_in.cpp"))], folder)
+        run(
+            [
+                "g++",
+                "-O1",
+                "-static",
+                "-o",
+                str(program),
+                str(Path(__file__).with_name("stand_in.cpp")),
+            ],
+            folder,
+        )
     return program

@@ -17,7 +17,10 @@ def source(name, include, tail=""):
 
 
 def pair(name, stem, body="", tail="", top=""):
-    return {f"{stem}.h": header(name, body, top), f"{stem}.cpp": source(name, f"{stem.rpartition('/')[2]}.h", tail)}
+    return {
+        f"{stem}.h": header(name, body, top),
+        f"{stem}.cpp": source(name, f"{stem.rpartition('/')[2]}.h", tail),
+    }
 
 
 def inline(name, body=""):
@@ -31,7 +34,9 @@ def when(condition, text):
 def main(*includes_and_classes, tail=""):
     """Prints each class as moc saw it: Name(method,...)[classinfo]. An argument with a dot is an include."""
     includes = "".join(f'#include "{each}"\n' for each in includes_and_classes if "." in each)
-    calls = "".join(f"show({each}::staticMetaObject); " for each in includes_and_classes if "." not in each)
+    calls = "".join(
+        f"show({each}::staticMetaObject); " for each in includes_and_classes if "." not in each
+    )
     return f"""#include <QMetaMethod>
 #include <cstdio>
 {includes}
@@ -59,13 +64,16 @@ def form(title="Panel", more=""):
 
 def qrc(*names):
     return (
-        '<RCC><qresource prefix="/">\n' + "".join(f"<file>{name}</file>\n" for name in names) + "</qresource></RCC>\n"
+        '<RCC><qresource prefix="/">\n'
+        + "".join(f"<file>{name}</file>\n" for name in names)
+        + "</qresource></RCC>\n"
     )
 
 
 def prints_resource(*names):
     calls = "".join(
-        f'{{ QFile f(":/{n}"); if (f.open(QIODevice::ReadOnly)) std::puts(f.readAll().left(20)); }}' for n in names
+        f'{{ QFile f(":/{n}"); if (f.open(QIODevice::ReadOnly)) std::puts(f.readAll().left(20)); }}'
+        for n in names
     )
     return f"#include <QFile>\n#include <cstdio>\nint main() {{ {calls} }}\n"
 

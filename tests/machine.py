@@ -92,5 +92,10 @@ def script(path, body):
 
 
 def copy_example(name, to):
-    shutil.copytree(ROOT / "examples" / name, to, ignore=shutil.ignore_patterns("build", ".*"), dirs_exist_ok=True)
+    shutil.copytree(
+        ROOT / "examples" / name,
+        to,
+        ignore=shutil.ignore_patterns("build", ".*"),
+        dirs_exist_ok=True,
+    )
     return to

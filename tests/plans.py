@@ -16,7 +16,9 @@ class Host:
 
     def __init__(self, store, target, linked=(), others=()):
         self.files, self.store = DiskFiles(), store
-        self.targets = {each.key: each for each in (target, *linked, *(other for other, _ in others))}
+        self.targets = {
+            each.key: each for each in (target, *linked, *(other for other, _ in others))
+        }
         self.direct = {target.key: [each.key for each in linked], "program": list(self.targets)}
         self.direct.update((other.key, [target.key]) for other, links in others if links)
 
@@ -40,21 +42,43 @@ class Tree:
         return self
 
     def target(self, sources, name="app", kind="program", flags=("g++",), includes=(), **given):
-        settings = api.read_settings(lambda it: given.get(it.name.lower()), lambda item: os.path.join(self.top, item))
-        folder = os.path.join(self.top, "build", name + "_autogen")
-        paths = [os.path.join(self.top, each) for each in (sources.split() if isinstance(sources, str) else sources)]
-        config = api.Config(
-            api.parse_flags([*flags, *(f"-I{each}" for each in includes)], self.top, {}), settings, folder
+        settings = api.read_settings(
+            lambda it: given.get(it.name.lower()), lambda item: os.path.join(self.top, item)
         )
-        units = tuple(api.Unit(path, 0, folder, path + ".o") for path in paths if path.endswith(api.SOURCE_SUFFIXES))
+        folder = os.path.join(self.top, "build", name + "_autogen")
+        paths = [
+            os.path.join(self.top, each)
+            for each in (sources.split() if isinstance(sources, str) else sources)
+        ]
+        config = api.Config(
+            api.parse_flags([*flags, *(f"-I{each}" for each in includes)], self.top, {}),
+            settings,
+            folder,
+        )
+        units = tuple(
+            api.Unit(path, 0, folder, path + ".o")
+            for path in paths
+            if path.endswith(api.SOURCE_SUFFIXES)
+        )
         listed = tuple(filter(api.generator_for, paths))
         return api.Target(
-            name, name, kind, folder, settings, (config,), units, listed, script_folder=self.top, environs=({},)
+            name,
+            name,
+            kind,
+            folder,
+            settings,
+            (config,),
+            units,
+            listed,
+            script_folder=self.top,
+            environs=({},),
         )
 
     def record(self, target, linked=(), others=()):
         """The plan as the host's store has it, or as it is made anew."""
-        return api.Session(Host(self.store, target, linked, others), self.top, self.top).record(target.key)
+        return api.Session(Host(self.store, target, linked, others), self.top, self.top).record(
+            target.key
+        )
 
     def plan(self, sources, **options):
         return self.record(self.target(sources, **options)).plan
@@ -70,7 +94,11 @@ class Tree:
         """Where each moc'ed file's output is compiled, as in {'a.h': 'folded a.cpp'}."""
         target = sources if isinstance(sources, api.Target) else self.target(sources, **options)
         verdicts = self.verdicts(target, linked, others)
-        return {self.short(v.path): f"{v.how} {self.short(v.into)}".strip() for v in verdicts if v.output}
+        return {
+            self.short(v.path): f"{v.how} {self.short(v.into)}".strip()
+            for v in verdicts
+            if v.output
+        }
 
     def error(self, sources, **options):
         with pytest.raises(api.AutomocError) as caught:

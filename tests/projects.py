@@ -30,7 +30,14 @@ class Target:
 
 def target(name, sources, kind="program", includes=(), defines=(), flags=(), use=(), **settings):
     return Target(
-        name, sources.split() if isinstance(sources, str) else sources, kind, includes, defines, flags, use, settings
+        name,
+        sources.split() if isinstance(sources, str) else sources,
+        kind,
+        includes,
+        defines,
+        flags,
+        use,
+        settings,
     )
 
 
@@ -53,7 +60,9 @@ class Log(str):
     def moced(self):
         """The input of each moc output, which moc names in its first comment."""
         texts = (path.read_text() for path in self.written if path.suffix in (".cpp", ".moc"))
-        return sorted(name for text in texts for name in re.findall(r"from reading C\+\+ file '(.*)'", text))
+        return sorted(
+            name for text in texts for name in re.findall(r"from reading C\+\+ file '(.*)'", text)
+        )
 
     @property
     def idle(self):
@@ -64,14 +73,22 @@ def snapshot(root):
     """When each file was last written, but for the hosts' own records."""
     files = (path for path in [*root.rglob("*"), *(root / "build").rglob("*")] if path.is_file())
     own = re.compile(r"\.sconsign|\.wafpickle|\.lock-waf|config\.log|compile_commands|.*\.pyc$")
-    return {path: (path.stat().st_mtime_ns, path.stat().st_ino) for path in files if not own.match(path.name)}
+    return {
+        path: (path.stat().st_mtime_ns, path.stat().st_ino)
+        for path in files
+        if not own.match(path.name)
+    }
 
 
 class Project:
     def __init__(self, root, host):
         self.root, self.host = root, host
         self.out = root / "build"
-        self.qt, self.modules, self.cxx = 5, ["Core"], machine.cached_gcc()  # Qt 5 compiles twice as fast as Qt 6
+        self.qt, self.modules, self.cxx = (
+            5,
+            ["Core"],
+            machine.cached_gcc(),
+        )  # Qt 5 compiles twice as fast as Qt 6
         self.generate = {}  # a file in the build tree, and the source file that it is copied from
         self.before = self.after = ""  # lines of the host's own around the targets
         self.setup = ""  # lines for the SConstruct, or for configure()
@@ -88,12 +105,16 @@ class Project:
         return self
 
     def declare(self, *targets):
-        return self.write(self._sconscripts(targets) if self.host == "scons" else self._wscript(targets))
+        return self.write(
+            self._sconscripts(targets) if self.host == "scons" else self._wscript(targets)
+        )
 
     def call(self, *arguments, ok=True, stdin=""):
         before = snapshot(self.root)
         log = Log(machine.run([*self.command, *arguments], self.root, self.env, ok, stdin))
-        log.written = [path for path, stamp in snapshot(self.root).items() if before.get(path) != stamp]
+        log.written = [
+            path for path, stamp in snapshot(self.root).items() if before.get(path) != stamp
+        ]
         return log
 
     def build(self, *arguments, ok=True):
@@ -107,7 +128,10 @@ class Project:
         return ["-j2"] if self.host == "scons" else ["build", "-j2"]
 
     def prints(self, *programs):
-        texts = (machine.run([self.out / name], env={"LD_LIBRARY_PATH": str(self.out)}) for name in programs or ["app"])
+        texts = (
+            machine.run([self.out / name], env={"LD_LIBRARY_PATH": str(self.out)})
+            for name in programs or ["app"]
+        )
         return " ".join(" ".join(texts).split())
 
     def check(self, expected, *arguments, programs=()):
@@ -119,7 +143,9 @@ class Project:
         return log
 
     def generated(self, pattern="*"):
-        return sorted(path for path in self.out.rglob(pattern) if path.is_file() and "_autogen/" in str(path))
+        return sorted(
+            path for path in self.out.rglob(pattern) if path.is_file() and "_autogen/" in str(path)
+        )
 
     def _sconscripts(self, targets):
         top = f"""import os
@@ -132,12 +158,20 @@ SConscript('SConscript', exports='env', variant_dir='build', duplicate={self.dup
 """
         lines = ["Import('env')", self.before]
         lines += [
-            f"env.Command({out!r}, {src!r}, 'sleep 0.2; cp $SOURCE $TARGET')" for out, src in self.generate.items()
+            f"env.Command({out!r}, {src!r}, 'sleep 0.2; cp $SOURCE $TARGET')"
+            for out, src in self.generate.items()
         ]
         for each in targets:
-            builder = {"program": "Program", "static": "StaticLibrary", "shared": "SharedLibrary"}[each.kind]
-            flags = [f"Literal({word!r})" for word in (*each.flags, *(f"-D{name}" for name in each.defines))]
-            settings = "".join(f", {name.upper()}={value!r}" for name, value in each.settings.items())
+            builder = {"program": "Program", "static": "StaticLibrary", "shared": "SharedLibrary"}[
+                each.kind
+            ]
+            flags = [
+                f"Literal({word!r})"
+                for word in (*each.flags, *(f"-D{name}" for name in each.defines))
+            ]
+            settings = "".join(
+                f", {name.upper()}={value!r}" for name, value in each.settings.items()
+            )
             lines += [
                 "each = env.Clone()",
                 f"each.Append(CPPPATH={list(each.includes)!r}, CXXFLAGS=[{', '.join(flags)}])",
@@ -164,7 +198,12 @@ SConscript('SConscript', exports='env', variant_dir='build', duplicate={self.dup
             for out, src in self.generate.items()
         ]
         for each in targets:
-            method = {"program": "program", "static": "stlib", "shared": "shlib", "objects": "objects"}[each.kind]
+            method = {
+                "program": "program",
+                "static": "stlib",
+                "shared": "shlib",
+                "objects": "objects",
+            }[each.kind]
             arguments = {
                 "features": "qt automoc",
                 "target": each.name,
@@ -176,5 +215,9 @@ SConscript('SConscript', exports='env', variant_dir='build', duplicate={self.dup
                 "use": list(each.use),
                 **each.settings,
             }
-            lines.append(f"    bld.{method}({', '.join(f'{name}={value!r}' for name, value in arguments.items())})")
-        return {"wscript": "\n".join([*lines, *(f"    {line}" for line in self.after.splitlines()), ""])}
+            lines.append(
+                f"    bld.{method}({', '.join(f'{name}={value!r}' for name, value in arguments.items())})"
+            )
+        return {
+            "wscript": "\n".join([*lines, *(f"    {line}" for line in self.after.splitlines()), ""])
+        }

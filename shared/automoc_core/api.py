@@ -27,8 +27,21 @@ from .engine.output_names import OutputNames
 from .engine.runner import Runner
 from .engine.session import Session
 from .engine.shared_objects import SharedObjects
-from .generators.registry import GENERATORS, GOALS, LISTED_SUFFIXES, SETTING_NAMES, SETTINGS, generator_for
-from .model.compiler_flags import Flags, compile_arguments, forced_include, parse_flags, split_command
+from .generators.registry import (
+    GENERATORS,
+    GOALS,
+    LISTED_SUFFIXES,
+    SETTING_NAMES,
+    SETTINGS,
+    generator_for,
+)
+from .model.compiler_flags import (
+    Flags,
+    compile_arguments,
+    forced_include,
+    parse_flags,
+    split_command,
+)
 from .model.plan import Compile, Extra, Job
 from .model.setting_typos import TypoCheck
 from .model.settings import BUILD_DIR, PCH, Resolve, Setting, Settings, read_values
@@ -115,7 +128,9 @@ def version_wanted(version: object, earlier: object) -> object:
     return earlier if str(earlier).startswith(f"{version}.") else version
 
 
-def qt_tool(name: str, flags: Flags, find: Callable[[], Installation], environ: Mapping[str, str]) -> str:
+def qt_tool(
+    name: str, flags: Flags, find: Callable[[], Installation], environ: Mapping[str, str]
+) -> str:
     """A tool of the Qt on the include path, or else of the one that `find` gives."""
     from .qt.executables import locate_tool  # noqa: PLC0415
 
@@ -132,20 +147,28 @@ def goal_jobs(goal: str, runners: Sequence[Runner]) -> list[tuple[Runner, Job]]:
     return [(by_key[target.key], job) for target, job in jobs]
 
 
-def module_flags(qt: Installation, modules: Any, compiler: Flags, environ: Mapping[str, str]) -> ModuleFlags:
+def module_flags(
+    qt: Installation, modules: Any, compiler: Flags, environ: Mapping[str, str]
+) -> ModuleFlags:
     from .qt import module_flags  # noqa: PLC0415
 
     return module_flags.module_flags(qt, module_names(modules), compiler, environ)
 
 
 def installed_modules(headers: str) -> list[str]:
-    folders = (name.rstrip("/").removesuffix(".framework") for name in list_folder(headers) if name.endswith("/"))
+    folders = (
+        name.rstrip("/").removesuffix(".framework")
+        for name in list_folder(headers)
+        if name.endswith("/")
+    )
     return sorted(name[2:] for name in folders if name.startswith("Qt") and name[2:].isalnum())
 
 
 def with_qt(flags: Flags, find: Callable[[], Installation]) -> Flags:
     """For outputs that need a tool of Qt's but compile nothing, so that their script need not name a module."""
-    return flags if qt_on_path(flags) else flags._replace(includes=(*flags.includes, find().headers))
+    return (
+        flags if qt_on_path(flags) else flags._replace(includes=(*flags.includes, find().headers))
+    )
 
 
 def module_names(value: Any) -> list[str]:
@@ -172,7 +195,9 @@ def run_compile(
     if status:
         from .report.compile_hints import compile_hints  # noqa: PLC0415
 
-        messages += "".join(each.render(runner.top) + "\n" for each in compile_hints(runner.plan.jobs, messages))
+        messages += "".join(
+            each.render(runner.top) + "\n" for each in compile_hints(runner.plan.jobs, messages)
+        )
     return status, messages
 
 
@@ -182,8 +207,14 @@ def link_hints(runners: Sequence[Runner], linker_output: str) -> str:
 
     if not runners:
         return ""
-    verdicts = [each for runner in runners for each in explain.all_verdicts(runner.notes, runner.target.dialect)]
-    files = dict.fromkeys(path for runner in runners for path in runner.notes.files if path.endswith(_CXX_SUFFIXES))
+    verdicts = [
+        each
+        for runner in runners
+        for each in explain.all_verdicts(runner.notes, runner.target.dialect)
+    ]
+    files = dict.fromkeys(
+        path for runner in runners for path in runner.notes.files if path.endswith(_CXX_SUFFIXES)
+    )
     hints = link_hints.link_hints(verdicts, files, linker_output, runners[0].top)
     return "".join(each.render(runners[0].top) + "\n" for each in hints)
 
@@ -192,7 +223,9 @@ def explain(runner: Runner, name: str) -> str:
     from .report import explain  # noqa: PLC0415
 
     verdicts = explain.all_verdicts(runner.notes, runner.target.dialect)
-    return explain.text(f"automoc: target {name}", runner.plan, verdicts, runner.precompiled_reasons(), runner.top)
+    return explain.text(
+        f"automoc: target {name}", runner.plan, verdicts, runner.precompiled_reasons(), runner.top
+    )
 
 
 def command_line(command: Sequence[str], cwd: str, start: str) -> str:
@@ -213,7 +246,9 @@ def shell_words(line: str, shell: str, environ: Mapping[str, str], cwd: str) -> 
     try:
         return split_command(line)
     except ValueError:
-        raise error(f"the compiler's flags have an unclosed quote: {line}\nClose it, or escape it.") from None
+        raise error(
+            f"the compiler's flags have an unclosed quote: {line}\nClose it, or escape it."
+        ) from None
 
 
 def is_our_output(path: str) -> bool:

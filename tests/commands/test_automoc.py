@@ -25,7 +25,12 @@ def test_init_gives_a_project_that_builds_with_no_pip_install(tmp_path, host):
     root = machine.copy_example("widgets", tmp_path / "my app")
     machine.write(root, dict.fromkeys(("SConstruct", "SConscript", "wscript")))
     machine.write(
-        root, {"include/kit/k.h": header("K"), "src/k_impl.cpp": source("K", "kit/k.h"), "moc_old.cpp": "broken"}
+        root,
+        {
+            "include/kit/k.h": header("K"),
+            "src/k_impl.cpp": source("K", "kit/k.h"),
+            "moc_old.cpp": "broken",
+        },
     )
     assert f"build/{host}/my_app" in automoc(root, "init", host)
     machine.run(bare(host), root)
@@ -34,12 +39,16 @@ def test_init_gives_a_project_that_builds_with_no_pip_install(tmp_path, host):
 
 @pytest.mark.parametrize("host", ["scons", "waf"])
 def test_a_checkout_works_with_no_pip_install(tmp_path, host):
-    tools = {"scons": machine.ROOT / "site_scons/site_tools", "waf": machine.ROOT / "waf_tools"}[host]
+    tools = {"scons": machine.ROOT / "site_scons/site_tools", "waf": machine.ROOT / "waf_tools"}[
+        host
+    ]
     wscript = (
         f"def configure(conf):\n    conf.load('automoc', tooldir={str(tools)!r})\n"
         f"    conf.check_qt()\ndef build(bld): pass"
     )
-    sconstruct = f"Environment(tools=['automoc'], toolpath=[{str(tools)!r}]).EnableQtModules('Core')"
+    sconstruct = (
+        f"Environment(tools=['automoc'], toolpath=[{str(tools)!r}]).EnableQtModules('Core')"
+    )
     machine.write(tmp_path, {"wscript": wscript, "SConstruct": sconstruct})
     assert re.search("up to date|finished successfully", machine.run(bare(host), tmp_path))
 
@@ -50,7 +59,13 @@ def test_init_again_upgrades_only_its_own_files(tmp_path):
     copy = tmp_path / "site_scons/site_tools/automoc"
     manifest = (copy / "COPIED_FILES.txt").read_text()
     machine.write(
-        copy, {"_builders.py": "old", "_gone.py": "old", "mine.py": "mine", "COPIED_FILES.txt": manifest + "_gone.py\n"}
+        copy,
+        {
+            "_builders.py": "old",
+            "_gone.py": "old",
+            "mine.py": "mine",
+            "COPIED_FILES.txt": manifest + "_gone.py\n",
+        },
     )
     assert "Upgraded" in automoc(tmp_path, "init", "scons")
     assert (copy / "_builders.py").read_text() != "old"
@@ -66,20 +81,31 @@ def test_init_leaves_another_tool_of_that_name(tmp_path):
 def test_explain(tmp_path):
     machine.write(
         tmp_path,
-        {"api/k.h": header("K"), "api/lone.h": inline("Lone"), "impl.cpp": source("K", "k.h") + main("lone.h")},
+        {
+            "api/k.h": header("K"),
+            "api/lone.h": inline("Lone"),
+            "impl.cpp": source("K", "k.h") + main("lone.h"),
+        },
     )
-    assert "api/k.h:6: K\n    moc: owned: impl.cpp defines K::K\n    folded into impl.cpp" in automoc(
-        tmp_path, "explain", "impl.cpp", "-Iapi"
+    assert (
+        "api/k.h:6: K\n    moc: owned: impl.cpp defines K::K\n    folded into impl.cpp"
+        in automoc(tmp_path, "explain", "impl.cpp", "-Iapi")
     )
     entries = json.loads(
-        automoc(tmp_path, "explain", "impl.cpp", "-I", "api", "--json", "--set", "AUTOMOC_COMPILE=unity")
+        automoc(
+            tmp_path, "explain", "impl.cpp", "-I", "api", "--json", "--set", "AUTOMOC_COMPILE=unity"
+        )
     )
     assert [(each["file"], each["moc"], each["how"]) for each in entries] == [
         ("api/k.h", True, "aggregate"),
         ("api/lone.h", False, None),
     ]
-    assert "gone.cpp:1: error: there is no such file" in automoc(tmp_path, "explain", "gone.cpp", ok=False)
-    assert "there is no setting MODE" in automoc(tmp_path, "explain", "impl.cpp", "--set", "MODE=1", ok=False)
+    assert "gone.cpp:1: error: there is no such file" in automoc(
+        tmp_path, "explain", "gone.cpp", ok=False
+    )
+    assert "there is no setting MODE" in automoc(
+        tmp_path, "explain", "impl.cpp", "--set", "MODE=1", ok=False
+    )
 
 
 def test_doctor(tmp_path):
@@ -87,7 +113,9 @@ def test_doctor(tmp_path):
     assert re.findall(r"/moc \((\d)\.", log) == ["6", "5"]
     assert "it is the newest found" in log
     assert log.count("loads the tool from the installed package") == 2
-    assert "would use Qt 4.8.7: it is named by QTDIR" in automoc(tmp_path, "doctor", env={"QTDIR": str(machine.qt4())})
+    assert "would use Qt 4.8.7: it is named by QTDIR" in automoc(
+        tmp_path, "doctor", env={"QTDIR": str(machine.qt4())}
+    )
     log = automoc(tmp_path, "doctor", env={"PATH": "/usr/bin:/bin", "WAF": ""}, ok=False)
     assert "SCons (/usr/bin/scons) cannot load the tool" in log
 
@@ -145,12 +173,16 @@ def test_init_lists_a_modern_programs_files(tmp_path):
     machine.write(tmp_path, {"main.cpp": code, **files, "plain.frag": "", "data.xml": "<data/>"})
     machine.run([machine.need("automoc"), "init", "scons"], tmp_path)
     script = (tmp_path / "SConstruct").read_text()
-    assert [word for word in (*files, "AUTOQML_URI='Demo.App'", "'DBus'", "'Qml'") if word not in script] == []
+    assert [
+        word for word in (*files, "AUTOQML_URI='Demo.App'", "'DBus'", "'Qml'") if word not in script
+    ] == []
     assert [word for word in ("plain.frag", "data.xml") if word in script] == []
 
 
 def test_explain_knows_qml_modules_and_precompiled_headers():
     settings = ["--set", "AUTOQML_URI=Demo.App", "--set", "AUTOPCH=True"]
-    text = machine.run(["automoc", "explain", "counter.cpp", "Main.qml", *settings], machine.ROOT / "examples/qml")
+    text = machine.run(
+        ["automoc", "explain", "counter.cpp", "Main.qml", *settings], machine.ROOT / "examples/qml"
+    )
     assert "Main.qml\n    qmlcachegen: makes" in text
     assert "counter.cpp\n    no precompiled header: too few sources" in text

@@ -30,7 +30,17 @@ class Folder:
 
     def run(self, *more, ok=True, **env):
         return machine.run(
-            [machine.need("automoc4"), self.outfile, self.root, self.build, self.moc, "cmake", *more], env=env, ok=ok
+            [
+                machine.need("automoc4"),
+                self.outfile,
+                self.root,
+                self.build,
+                self.moc,
+                "cmake",
+                *more,
+            ],
+            env=env,
+            ok=ok,
         )
 
     def generated(self):
@@ -70,7 +80,9 @@ def test_the_originals_rules(folder, qt):
             "listed.h": "",
         }
     )
-    folder.request("a.cpp b.cpp c.cpp gadget.cpp comment.cpp listed.h b.h notes.txt", defines="ONE;TWO=2")
+    folder.request(
+        "a.cpp b.cpp c.cpp gadget.cpp comment.cpp listed.h b.h notes.txt", defines="ONE;TWO=2"
+    )
     gadget = f"moc_gadget_{digest(str(folder.root / 'gadget.h'))}.cpp"
     assert folder.generated() == [
         "any.moc",
@@ -81,7 +93,9 @@ def test_the_originals_rules(folder, qt):
         "moc_listed.cpp",
         "sub/moc_near.cpp",
     ]
-    includes = [f'#include "{name}"' for name in ("moc_a.cpp", "moc_a_p.cpp", gadget, "moc_listed.cpp")]
+    includes = [
+        f'#include "{name}"' for name in ("moc_a.cpp", "moc_a_p.cpp", gadget, "moc_listed.cpp")
+    ]
     assert folder.outfile.read_text().splitlines()[1:] == ["-DONE -DTWO=2", "*/", *includes]
     for name, owner in (("b.moc", "B"), ("any.moc", "C"), ("sub/moc_near.cpp", "Near")):
         assert f"{owner}::staticMetaObject" in folder.text(name)
@@ -101,10 +115,16 @@ def test_it_reruns_when_it_must_and_writes_only_what_differs(folder):
     assert folder.request("a.cpp", includes="two").generated() == ["moc_a.cpp"]
     folder.moc = machine.script(folder.root / "moc", f'exec {folder.moc} "$@"')
     assert folder.generated() == ["moc_a.cpp"]
-    assert [path.stat().st_mtime_ns for path in (folder.outfile, folder.build / "moc_a.cpp")] == times
+    assert [
+        path.stat().st_mtime_ns for path in (folder.outfile, folder.build / "moc_a.cpp")
+    ] == times
     folder.write({"two/level.h": "#define LEVEL 2"}).run("--touch")
     assert "ping" in folder.text("moc_a.cpp")
-    assert times[0] < folder.outfile.stat().st_mtime_ns < os.stat(f"{folder.outfile}.files").st_mtime_ns
+    assert (
+        times[0]
+        < folder.outfile.stat().st_mtime_ns
+        < os.stat(f"{folder.outfile}.files").st_mtime_ns
+    )
     folder.outfile.unlink()
     assert folder.generated() == ["moc_a.cpp"]
 
@@ -114,7 +134,12 @@ def test_same_named_headers_in_one_target_and_in_two(folder):
     first = folder.request("l/i.cpp r/i.cpp").generated()
     folder.outfile = folder.build / "other_automoc.cpp"
     names = {*first, *folder.request("o/i.cpp").generated()}
-    assert sorted(owner for name in names for owner in "LRO" if f" {owner}::staticMetaObject" in folder.text(name)) == [
+    assert sorted(
+        owner
+        for name in names
+        for owner in "LRO"
+        if f" {owner}::staticMetaObject" in folder.text(name)
+    ) == [
         "L",
         "O",
         "R",
@@ -123,7 +148,10 @@ def test_same_named_headers_in_one_target_and_in_two(folder):
 
 def test_flags_verbose_and_color(folder):
     folder.write(pair("A", "a")).request(
-        "a.cpp x.txt", flags="-Wall -DX", includes="other src/a build/b K.framework/Headers", before="ON"
+        "a.cpp x.txt",
+        flags="-Wall -DX",
+        includes="other src/a build/b K.framework/Headers",
+        before="ON",
     )
     log = folder.run(VERBOSE="0", CLICOLOR_FORCE="1").replace(str(folder.root), "")
     assert "-DX -I/build/b -I/src/a -I/other -I/K.framework/Headers -F " in log
@@ -149,14 +177,21 @@ def test_files_as_windows_saves_them_short_and_malformed(folder):
 
 
 def test_failures(folder):
-    folder.write({**pair("A", "a"), **pair("B", "b", tail='#include "moc_gone.cpp"')}).request("a.cpp b.cpp")
+    folder.write({**pair("A", "a"), **pair("B", "b", tail='#include "moc_gone.cpp"')}).request(
+        "a.cpp b.cpp"
+    )
     assert "b.cpp:3: error:" in folder.run(ok=False)
     assert not (folder.build / "moc_a.cpp").exists()
     folder.write(pair("B", "b")).run()
     before = folder.outfile.stat().st_mtime_ns
-    folder.write({"a.h": header("A", "class N : public QObject { Q_OBJECT };"), "b.h": header("B", PING)})
+    folder.write(
+        {"a.h": header("A", "class N : public QObject { Q_OBJECT };"), "b.h": header("B", PING)}
+    )
     assert "a.h:9: error: moc:" in folder.run(ok=False)
-    assert (not (folder.build / "moc_a.cpp").exists(), "ping" in folder.text("moc_b.cpp")) == (True, True)
+    assert (not (folder.build / "moc_a.cpp").exists(), "ping" in folder.text("moc_b.cpp")) == (
+        True,
+        True,
+    )
     assert folder.outfile.stat().st_mtime_ns == before
     folder.write(pair("A", "a")).run()
     assert folder.outfile.stat().st_mtime_ns > before

@@ -50,13 +50,18 @@ def test_one_build_is_enough_and_the_next_compiles_nothing(tmp_path, version, ge
             "main.cpp": main("a.h", "b.h", "c.h", "lone.h", "A", "B", "C", "Lone"),
         },
     )
-    machine.run([cmake, "-G", generator, "-B", "build"], tmp_path, {"PATH": f"{sys.prefix}/bin:/usr/bin:/bin"})
+    machine.run(
+        [cmake, "-G", generator, "-B", "build"],
+        tmp_path,
+        {"PATH": f"{sys.prefix}/bin:/usr/bin:/bin"},
+    )
 
     def check(expected):
         machine.run([cmake, "--build", "build", "-j2"], tmp_path)
         assert machine.run([tmp_path / "build/app"]).strip() == expected
         assert not re.search(
-            "Building|Linking|Generating (moc_|a.moc)", machine.run([cmake, "--build", "build"], tmp_path)
+            "Building|Linking|Generating (moc_|a.moc)",
+            machine.run([cmake, "--build", "build"], tmp_path),
         )
 
     check("A() B() C() Lone()")
@@ -109,6 +114,8 @@ def test_a_parents_headers_a_gadgets_own_rule_and_one_target_name_in_two_folders
         "two/CMakeLists.txt": "automoc4_add_executable(app EXCLUDE_FROM_ALL ../one/row.cpp)",
     }
     machine.write(tmp_path, files)
-    machine.run([machine.cmake(3), "-B", "build"], tmp_path, {"PATH": f"{sys.prefix}/bin:/usr/bin:/bin"})
+    machine.run(
+        [machine.cmake(3), "-B", "build"], tmp_path, {"PATH": f"{sys.prefix}/bin:/usr/bin:/bin"}
+    )
     machine.run([machine.cmake(3), "--build", "build", "-j2"], tmp_path)
     assert machine.run([tmp_path / "build/one/app"]) == "Bell() Row() "

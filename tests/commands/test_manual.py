@@ -19,7 +19,10 @@ WITHOUT_LIBRARY = """import QtQuick
 import Demo.App
 Counter { Component.onCompleted: { console.log(value); Qt.callLater(Qt.quit) } }
 """
-COMMANDS = {"SConstruct": lambda: [*machine.scons(), "-j2"], "wscript": lambda: [*machine.waf(), "configure", "build"]}
+COMMANDS = {
+    "SConstruct": lambda: [*machine.scons(), "-j2"],
+    "wscript": lambda: [*machine.waf(), "configure", "build"],
+}
 
 
 @pytest.mark.parametrize(("host", "script"), [("scons", "SConstruct"), ("waf", "wscript")])
@@ -40,7 +43,9 @@ def test_examples(tmp_path, host, script, name, expected):
 @pytest.mark.parametrize("key", SNIPPETS)
 def test_snippets(tmp_path, key):
     script = SNIPPETS[key].split()[1]  # the first line is a comment that names the file
-    example, expected = ("qml", "Dial at 7 of 10") if ".qml" in SNIPPETS[key] else ("widgets", GREETING)
+    example, expected = (
+        ("qml", "Dial at 7 of 10") if ".qml" in SNIPPETS[key] else ("widgets", GREETING)
+    )
     machine.write(machine.copy_example(example, tmp_path), {script: SNIPPETS[key]})
     if example == "qml" and "controls" not in SNIPPETS[key]:
         machine.write(tmp_path, {"Main.qml": WITHOUT_LIBRARY})
@@ -55,7 +60,9 @@ def test_the_sample_of_explain():
     command, *lines = re.search(
         r"(?s)    \$ (automoc explain .*?)\n\n", (machine.ROOT / "docs/commands.md").read_text()
     )[1].splitlines()
-    assert machine.run(command.split(), machine.ROOT / "examples/library").splitlines() == [line[4:] for line in lines]
+    assert machine.run(command.split(), machine.ROOT / "examples/library").splitlines() == [
+        line[4:] for line in lines
+    ]
 
 
 def test_every_setting_is_in_the_manual():
@@ -64,6 +71,8 @@ def test_every_setting_is_in_the_manual():
 
 
 def test_links_lead_somewhere():
-    links = [(page, link) for page in PAGES for link in re.findall(r"\]\(([^)#]+)", page.read_text())]
+    links = [
+        (page, link) for page in PAGES for link in re.findall(r"\]\(([^)#]+)", page.read_text())
+    ]
     assert len(links) > 20
     assert [link for page, link in links if not (page.parent / link).exists()] == []

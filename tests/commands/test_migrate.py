@@ -21,7 +21,9 @@ def build_with_both(root, env=None):
 def test_the_kde_example_gives_the_same_output_three_ways(tmp_path, qt):
     root = machine.copy_example("kde", tmp_path)
     cmake = machine.cmake(4 if qt == 5 else 3)
-    options = ["-DWITH_QT4=ON", f"-DQT_QMAKE_EXECUTABLE={machine.qt4()}/bin/qmake"] if qt == 4 else []
+    options = (
+        ["-DWITH_QT4=ON", f"-DQT_QMAKE_EXECUTABLE={machine.qt4()}/bin/qmake"] if qt == 4 else []
+    )
     env = {"QTDIR": str(machine.qt4())} if qt == 4 else {}
     sources = {path: path.read_bytes() for path in root.rglob("*") if path.is_file()}
     machine.run([cmake, "-B", "build/cmake", "-DCMAKE_POLICY_VERSION_MINIMUM=3.5", *options], root)
@@ -36,7 +38,15 @@ def test_the_kde_example_gives_the_same_output_three_ways(tmp_path, qt):
         assert "app/editor.ui" in text
         assert not [
             word
-            for word in (str(root), "/usr/include", "/usr/lib", "ui_editor", "qrc_", "_automoc.cpp", "-lQt")
+            for word in (
+                str(root),
+                "/usr/include",
+                "/usr/lib",
+                "ui_editor",
+                "qrc_",
+                "_automoc.cpp",
+                "-lQt",
+            )
             if word in text
         ]
 
@@ -79,7 +89,17 @@ def test_automoc4s_macros_and_text_with_quotes(tmp_path):
             "skipped.cpp": '#include "skipped.h"',
             "plain.c": "int plain(void) { int class = 1; return class; }",
             "part.cpp": "int part() { return 2; }",
-            "main.cpp": main("kit.h", "special.h", "hand.h", "lone.h", "Kit", "Special", "Hand", "Lone", tail=tail),
+            "main.cpp": main(
+                "kit.h",
+                "special.h",
+                "hand.h",
+                "lone.h",
+                "Kit",
+                "Special",
+                "Hand",
+                "Lone",
+                tail=tail,
+            ),
         },
     )
     (tmp_path / "hand.h").chmod(0o755)  # as files from Windows often are
@@ -87,7 +107,10 @@ def test_automoc4s_macros_and_text_with_quotes(tmp_path):
     build_with_both(tmp_path)
     for host, script in (("scons", "SConstruct"), ("waf", "wscript")):
         out = tmp_path / "build" / host
-        assert machine.run([out / "app"]) == f"it's $HOME a {tmp_path}/data 3 Kit() Special(ping) Hand() Lone() "
+        assert (
+            machine.run([out / "app"])
+            == f"it's $HOME a {tmp_path}/data 3 Kit() Special(ping) Hand() Lone() "
+        )
         assert (out / "plug.so").exists()
         assert (out / "libkit.so.1").exists()
         assert str(tmp_path) not in (tmp_path / script).read_text()
@@ -116,7 +139,16 @@ def test_properties_private_headers_and_outside_libraries(tmp_path):
     )
     machine.write(outside, {"far.cpp": "int far() { return 7; }"})
     machine.run(
-        [machine.need("g++"), "-shared", "-fPIC", "-Wl,-soname,libfar.so", "far.cpp", "-o", "libfar.so"], outside
+        [
+            machine.need("g++"),
+            "-shared",
+            "-fPIC",
+            "-Wl,-soname,libfar.so",
+            "far.cpp",
+            "-o",
+            "libfar.so",
+        ],
+        outside,
     )
     machine.write(
         root,
@@ -125,10 +157,15 @@ def test_properties_private_headers_and_outside_libraries(tmp_path):
             "kit.cpp": "",
             "plain.c": "#include <QtCore/QtGlobal>",
             "alpha.h": header(
-                "Alpha", when("defined(FOR_MOC)", 'Q_CLASSINFO("a", "b")'), '#include "my.h"', "MY_OBJECT"
+                "Alpha",
+                when("defined(FOR_MOC)", 'Q_CLASSINFO("a", "b")'),
+                '#include "my.h"',
+                "MY_OBJECT",
             ),
             "my.h": "#define MY_OBJECT Q_OBJECT",
-            "alpha.cpp": source("Alpha", "alpha.h", "#include <private/qobject_p.h>\n#include <qplatformdefs.h>"),
+            "alpha.cpp": source(
+                "Alpha", "alpha.h", "#include <private/qobject_p.h>\n#include <qplatformdefs.h>"
+            ),
             "main.cpp": main("alpha.h", "Alpha", tail=tail),
         },
     )
@@ -186,12 +223,20 @@ def test_generated_files_link_order_goals_installs_tests_and_modes(project, tmp_
         machine.cmake(3 if project.host == "waf" else 4),
     )
     control, ours = tmp_path / "control", tmp_path / "ours"
-    machine.run([cmake, "-GNinja", "-B", tmp_path / "cmake", f"-DCMAKE_INSTALL_PREFIX={control}"], root)
+    machine.run(
+        [cmake, "-GNinja", "-B", tmp_path / "cmake", f"-DCMAKE_INSTALL_PREFIX={control}"], root
+    )
     machine.run([cmake, "--build", tmp_path / "cmake", "--target", "install"], root)
     assert "TODO" not in migrate(root, "--to", host, "--cmake", cmake)
-    project.call(*["install", f"prefix={ours}"] if host == "scons" else ["configure", f"--prefix={ours}", "install"])
+    project.call(
+        *["install", f"prefix={ours}"]
+        if host == "scons"
+        else ["configure", f"--prefix={ours}", "install"]
+    )
     assert machine.run([root / "build" / host / "app"]) == "whole 1.2 4 5"
-    assert {it.relative_to(ours) for it in ours.rglob("*")} == {it.relative_to(control) for it in control.rglob("*")}
+    assert {it.relative_to(ours) for it in ours.rglob("*")} == {
+        it.relative_to(control) for it in control.rglob("*")
+    }
     assert not (root / "build" / host / "copied.txt").exists()
     project.call("note" if host == "scons" else "--targets=note")
     assert (root / "build" / host / "copied.txt").read_text() == "note"
@@ -227,14 +272,18 @@ def test_qts_own_macros(scons):
         "de.ts": catalogue("hallo"),
         "gauge.h": qml_class("Gauge", 3),
         "Main.qml": "import Demo\nGauge { property string text: level }",
-        "main.cpp": qml_main("Demo", "Main", 'QFile::exists(":/texts/note.txt") && QFile::exists(":/i18n/de.qm")')
+        "main.cpp": qml_main(
+            "Demo", "Main", 'QFile::exists(":/texts/note.txt") && QFile::exists(":/i18n/de.qm")'
+        )
         + code,
     }
     assert "TODO" not in migrate(scons.write(files).root)
     scons.call("-j2")
     assert scons.prints("scons/app") == "OrgExampleLampInterface 3"
     machine.run([*machine.waf(), "configure", "autogen"], scons.root)
-    assert {"lampinterface.h", "de.qm", "Demo.qmltypes"} <= {path.name for path in (scons.out / "waf").rglob("*")}
+    assert {"lampinterface.h", "de.qm", "Demo.qmltypes"} <= {
+        path.name for path in (scons.out / "waf").rglob("*")
+    }
 
 
 # Each line of a CMakeLists, and what its TODO must say.
@@ -253,10 +302,15 @@ REPORTED = {
 def test_what_is_not_carried_over_is_named_with_its_line(tmp_path, version):
     start = "".join(PROPERTIES.splitlines(keepends=True)[:3]) + "add_library(kit SHARED kit.cpp)\n"
     machine.write(tmp_path, {"CMakeLists.txt": start + "\n".join(REPORTED), "kit.cpp": ""})
-    report = migrate(tmp_path, "--cmake", machine.cmake(version), env={"CXX": machine.need("clang++")})
+    report = migrate(
+        tmp_path, "--cmake", machine.cmake(version), env={"CXX": machine.need("clang++")}
+    )
     for text in (report, (tmp_path / "SConstruct").read_text(), (tmp_path / "wscript").read_text()):
         for line, words in enumerate(REPORTED.values(), 5):
-            assert not words or re.search(f"CMakeLists.txt:{line}: .*{re.escape(words)}", text), (words, text)
+            assert not words or re.search(f"CMakeLists.txt:{line}: .*{re.escape(words)}", text), (
+                words,
+                text,
+            )
         assert "/clang++" in text
 
 

@@ -4,18 +4,28 @@ from cxx import LAMP
 
 
 def jobs(tree, names, sources="org.example.Lamp.xml", **options):
-    tree.write({"m.cpp": "".join(f'#include "{name}"\n' for name in names), "org.example.Lamp.xml": LAMP})
+    tree.write(
+        {"m.cpp": "".join(f'#include "{name}"\n' for name in names), "org.example.Lamp.xml": LAMP}
+    )
     return tree.plan(f"m.cpp {sources}", **options)
 
 
 @pytest.mark.parametrize(
     ("name", "option"),
-    [("lamp_adaptor.h", "-a"), ("lampadaptor.h", "-a"), ("lamp_interface.h", "-p"), ("bus/lampinterface.h", "-p")],
+    [
+        ("lamp_adaptor.h", "-a"),
+        ("lampadaptor.h", "-a"),
+        ("lamp_interface.h", "-p"),
+        ("bus/lampinterface.h", "-p"),
+    ],
 )
 def test_an_included_header_is_made_gets_moc_and_is_linked(tree, name, option):
     plan = jobs(tree, [name])
     made, moc = plan.jobs
-    assert (made.outputs[0], made.params[0]) == (f"{tree.top}/build/app_autogen/include/{name}", option)
+    assert (made.outputs[0], made.params[0]) == (
+        f"{tree.top}/build/app_autogen/include/{name}",
+        option,
+    )
     assert (moc.generator, moc.inputs) == ("moc", made.outputs[:1])
     assert [extra.source for extra in plan.extras] == [made.outputs[1]]
     assert not plan.warnings
@@ -26,7 +36,12 @@ def test_two_names_for_one_class_link_it_once(tree):
 
 
 def test_a_header_that_an_option_names_is_a_dependency(tree):
-    plan = jobs(tree.write({"kit/types.h": ""}), ["lamp_adaptor.h"], includes=["kit"], autodbus_options="-i types.h")
+    plan = jobs(
+        tree.write({"kit/types.h": ""}),
+        ["lamp_adaptor.h"],
+        includes=["kit"],
+        autodbus_options="-i types.h",
+    )
     for each in (plan.jobs[1], plan.extras[0], plan.compiles[0]):
         assert f"{tree.top}/kit/types.h" in each.depends
 

@@ -29,7 +29,8 @@ def installer_qt(tmp_path):
         },
     )
     machine.script(
-        tmp_path / "bin/qmake", f"echo QT_INSTALL_HEADERS:{tmp_path}/include; echo QT_INSTALL_LIBS:{tmp_path}/lib"
+        tmp_path / "bin/qmake",
+        f"echo QT_INSTALL_HEADERS:{tmp_path}/include; echo QT_INSTALL_LIBS:{tmp_path}/lib",
     )
     machine.script(tmp_path / "libexec/moc", f"echo run >>{tmp_path}/calls; echo moc 6.99.1")
     return tmp_path
@@ -39,7 +40,10 @@ def installer_qt(tmp_path):
 def test_each_installed_qt_gets_its_own_tools(major):
     qt = qt_on_path(Flags(includes=(choose(major, os.environ).headers + "/QtCore",)))
     for name in ("moc", "uic", "rcc", "lrelease"):
-        assert Tools(MemoryStore()).find(GENERATORS[name].program, qt, "", os.environ).version == qt.version
+        assert (
+            Tools(MemoryStore()).find(GENERATORS[name].program, qt, "", os.environ).version
+            == qt.version
+        )
     assert qt.version[0] == major
 
 
@@ -50,7 +54,9 @@ def test_the_newest_qt_is_the_default_and_qtdir_beats_it():
 
 @pytest.mark.parametrize("variable", ["QTDIR", "QT6DIR", "PATH"])
 def test_a_qt_with_no_pc_files(installer_qt, variable):
-    qt = choose(6, {"PATH": "", variable: str(installer_qt / "bin" if variable == "PATH" else installer_qt)})
+    qt = choose(
+        6, {"PATH": "", variable: str(installer_qt / "bin" if variable == "PATH" else installer_qt)}
+    )
     flags = module_flags(qt, ["Widgets"], GCC, {})
     assert sorted(flags.libraries) == ["Qt6Core", "Qt6Gui", "Qt6Widgets"]
     assert {f"-isystem{installer_qt}/include/QtGui", "-fPIC"} <= set(flags.compile)
@@ -69,17 +75,24 @@ def test_private_headers(installer_qt):
 
 
 def test_frameworks_and_msvc(tmp_path):
-    machine.write(tmp_path, {"lib/QtCore.framework/Headers/qconfig.h": '#define QT_VERSION_STR "6.5.0"'})
+    machine.write(
+        tmp_path, {"lib/QtCore.framework/Headers/qconfig.h": '#define QT_VERSION_STR "6.5.0"'}
+    )
     qt = choose(None, {"QTDIR": str(tmp_path)})
     flags = module_flags(qt, ["Core"], GCC, {})
-    assert (flags.frameworks, flags.framework_folders, flags.libraries) == (["QtCore"], [f"{tmp_path}/lib"], [])
+    assert (flags.frameworks, flags.framework_folders, flags.libraries) == (
+        ["QtCore"],
+        [f"{tmp_path}/lib"],
+        [],
+    )
     assert "/Zc:__cplusplus" in build_flags("6.5.0", Flags(("cl",), "msvc"))
     assert standard_flags(6, Flags(("cl",), "msvc")) == ["/std:c++17"]
     assert standard_flags(6, GCC._replace(rest=("-std=c++20",))) == []
 
 
 @pytest.mark.parametrize(
-    ("module", "message"), [("Widgts", "Did you mean 'Widgets'"), ("WebEngineCore", "Debian: qt6-webenginecore-dev")]
+    ("module", "message"),
+    [("Widgts", "Did you mean 'Widgets'"), ("WebEngineCore", "Debian: qt6-webenginecore-dev")],
 )
 def test_a_missing_module(module, message):
     with pytest.raises(AutomocError, match=f"(?s)Tried pkg-config Qt6{module}.*{message}"):
@@ -87,7 +100,8 @@ def test_a_missing_module(module, message):
 
 
 @pytest.mark.parametrize(
-    ("environ", "message"), [({"PATH": ""}, "found no Qt"), ({"QTDIR": "/nowhere"}, "no Qt is there")]
+    ("environ", "message"),
+    [({"PATH": ""}, "found no Qt"), ({"QTDIR": "/nowhere"}, "no Qt is there")],
 )
 def test_no_qt(environ, message):
     with pytest.raises(AutomocError, match=message):
@@ -102,6 +116,7 @@ def test_a_tool_is_asked_for_its_version_only_once(installer_qt):
 
 def test_no_moc_that_fits_lists_those_that_do_not(installer_qt):
     with pytest.raises(
-        AutomocError, match=r"(?s)found no moc for Qt 6\.98\.0.*libexec/moc \(Qt 6\.99\.1\).*AUTOMOC_EXECUTABLE"
+        AutomocError,
+        match=r"(?s)found no moc for Qt 6\.98\.0.*libexec/moc \(Qt 6\.99\.1\).*AUTOMOC_EXECUTABLE",
     ):
         Tools(MemoryStore()).find(MOC, Qt((6, 98, 0), str(installer_qt / "include")), "", {})

@@ -14,7 +14,9 @@ def settings(**values):
 
 
 def test_include_folders_come_in_the_compilers_order():
-    found = flags("g++ -isystem /s -Ia -idirafter/z -I /b -iquote q --include-directory=c -Wp,-Id", CPATH="/p")
+    found = flags(
+        "g++ -isystem /s -Ia -idirafter/z -I /b -iquote q --include-directory=c -Wp,-Id", CPATH="/p"
+    )
     assert found.includes == ("/top/q", "/top/a", "/b", "/top/c", "/top/d", "/p", "/s", "/z")
 
 
@@ -39,13 +41,23 @@ def test_predefines_get_no_flag_that_writes_a_file_or_reads_a_header():
 
 
 def test_msvc_flags():
-    found = flags("cl /nologo /EHsc /Ia -external:I b /DA#1 /D B /UC /FIpch.h /Yupch.h /Fdx.pdb /std:c++17")
-    assert (found.family, found.includes, found.macros) == ("msvc", ("/top/a", "/top/b"), ("-DA=1", "-DB", "-UC"))
+    found = flags(
+        "cl /nologo /EHsc /Ia -external:I b /DA#1 /D B /UC /FIpch.h /Yupch.h /Fdx.pdb /std:c++17"
+    )
+    assert (found.family, found.includes, found.macros) == (
+        "msvc",
+        ("/top/a", "/top/b"),
+        ("-DA=1", "-DB", "-UC"),
+    )
     assert (found.forced, found.rest) == (("pch.h",), ("/nologo", "/EHsc", "/std:c++17"))
 
 
 def test_frameworks():
-    assert flags("clang++ -F/f -iframework /g -I/qt/lib/QtCore.framework/Headers").frameworks == ("/f", "/g", "/qt/lib")
+    assert flags("clang++ -F/f -iframework /g -I/qt/lib/QtCore.framework/Headers").frameworks == (
+        "/f",
+        "/g",
+        "/qt/lib",
+    )
 
 
 def test_response_files(tmp_path):
@@ -56,7 +68,10 @@ def test_response_files(tmp_path):
 
 def test_a_list_setting_takes_one_string():
     read = settings(
-        AUTOMOC_MACRO_NAMES="A B", AUTOMOC_MOC_OPTIONS="-DA '-DB=x y'", AUTOMOC_SKIP="a.h b.h", AUTOUIC="off"
+        AUTOMOC_MACRO_NAMES="A B",
+        AUTOMOC_MOC_OPTIONS="-DA '-DB=x y'",
+        AUTOMOC_SKIP="a.h b.h",
+        AUTOUIC="off",
     )
     assert read == Settings(
         {
@@ -70,7 +85,9 @@ def test_a_list_setting_takes_one_string():
 
 def test_filters_are_pairs_or_a_flat_list():
     assert (
-        settings(AUTOMOC_DEPEND_FILTERS=["K", "(a)"]) == settings(AUTOMOC_DEPEND_FILTERS=[("K", "(a)")]) != Settings()
+        settings(AUTOMOC_DEPEND_FILTERS=["K", "(a)"])
+        == settings(AUTOMOC_DEPEND_FILTERS=[("K", "(a)")])
+        != Settings()
     )
 
 
@@ -119,10 +136,20 @@ def test_a_misspelt_setting_is_reported_once(name, lower, fix):
 
 
 def test_other_names_pass():
-    names = [*NAMES, "AUTOMOCCOMSTR", "AUTOMAKE", "AUTODOC", "AUTOGEN", "AUTOGEN_FLAGS", "_AUTOMOC_FLAGS"]
+    names = [
+        *NAMES,
+        "AUTOMOCCOMSTR",
+        "AUTOMAKE",
+        "AUTODOC",
+        "AUTOGEN",
+        "AUTOGEN_FLAGS",
+        "_AUTOMOC_FLAGS",
+    ]
     assert not TypoCheck(NAMES).check(names, lambda _: ("script", 1))
 
 
 def test_merging_adds_lists_up_and_keeps_what_is_set():
-    merged = settings(AUTOMOC_SKIP="a", AUTOMOC_MODE="strict").merge(settings(AUTOMOC_SKIP="b", AUTOUIC=False))
+    merged = settings(AUTOMOC_SKIP="a", AUTOMOC_MODE="strict").merge(
+        settings(AUTOMOC_SKIP="b", AUTOUIC=False)
+    )
     assert merged == settings(AUTOMOC_SKIP="a b", AUTOMOC_MODE="strict", AUTOUIC=False)

@@ -9,8 +9,14 @@ import machine
 from automoc_core import api
 
 CORE = machine.ROOT / "shared/automoc_core"
-ADAPTERS = [path for tool in ("site_scons/site_tools", "waf_tools") for path in (machine.ROOT / tool).rglob("*.py")]
-ORDER = "base model qt scan moc generators engine report api automoc4 buildscripts cli __main__".split()
+ADAPTERS = [
+    path
+    for tool in ("site_scons/site_tools", "waf_tools")
+    for path in (machine.ROOT / tool).rglob("*.py")
+]
+ORDER = (
+    "base model qt scan moc generators engine report api automoc4 buildscripts cli __main__".split()
+)
 
 
 def imports(path):
@@ -20,11 +26,18 @@ def imports(path):
         if isinstance(node, ast.Import):
             names = [each.name.split(".") for each in node.names]
         elif isinstance(node, ast.ImportFrom) and (package is not None or not node.level):
-            start = ["automoc_core", *package[: len(package) + 1 - node.level]] if node.level else []
-            names = [[*start, *filter(None, (node.module or "").split(".")), each.name] for each in node.names]
+            start = (
+                ["automoc_core", *package[: len(package) + 1 - node.level]] if node.level else []
+            )
+            names = [
+                [*start, *filter(None, (node.module or "").split(".")), each.name]
+                for each in node.names
+            ]
         else:
             continue
-        yield from (name[1] for name in names if name[0] == "automoc_core" and name[1] != "__version__")
+        yield from (
+            name[1] for name in names if name[0] == "automoc_core" and name[1] != "__version__"
+        )
 
 
 def test_a_package_imports_only_those_before_it():
@@ -41,7 +54,9 @@ def test_the_adapters_import_only_the_api():
     assert {other for path in ADAPTERS for other in imports(path)} == {"api"}
 
 
-@pytest.mark.parametrize("path", [path for path in ADAPTERS if "old_names" not in path.name], ids=lambda it: it.name)
+@pytest.mark.parametrize(
+    "path", [path for path in ADAPTERS if "old_names" not in path.name], ids=lambda it: it.name
+)
 def test_no_adapter_names_a_generator(path):
     """moc is left out, as its name is in the product's own."""
     names = {each.name for each in api.GENERATORS.values() if each.program} - {"moc"}

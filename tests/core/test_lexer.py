@@ -24,9 +24,15 @@ def members(text):
         ("template <class T> class V { T t; };\nclass A : public V<class X> { Q_OBJECT };", ["A"]),
         ("namespace a::b { inline namespace v1 { class A { Q_OBJECT }; } }", ["a::b::A"]),
         ("namespace n { Q_NAMESPACE }", ["n"]),
-        ("class A { void f() { if (x) {} } public: struct B { Q_GADGET }; Q_OBJECT };", ["A::B", "A"]),
+        (
+            "class A { void f() { if (x) {} } public: struct B { Q_GADGET }; Q_OBJECT };",
+            ["A::B", "A"],
+        ),
         ("class A::Private : public QObject { Q_OBJECT };", ["A::Private"]),
-        ("QT_BEGIN_NAMESPACE\nclass B;\nQT_END_NAMESPACE\nQ_DECLARE_METATYPE(B*)class A { Q_OBJECT };", ["A"]),
+        (
+            "QT_BEGIN_NAMESPACE\nclass B;\nQT_END_NAMESPACE\nQ_DECLARE_METATYPE(B*)class A { Q_OBJECT };",
+            ["A"],
+        ),
         ("class A\n#ifdef X\n: public B\n#else\n: public C\n#endif\n{ Q_OBJECT };", ["A"]),
         ("void f() {\n#if X\nif (a) {\n#else\nif (b) {\n#endif\n} }\nclass A { Q_OBJECT };", ["A"]),
         ('extern "C++" { class A { Q_OBJECT }; }', ["A"]),
@@ -66,13 +72,22 @@ def test_own_macros_count_and_may_declare_the_class():
         ("std::function<B::T(int)> A::f() {}", ["|A::f"]),
         ("[[gnu::format(printf, 2, 3)]] void A::f(const char *, ...) {}", ["|A::f"]),
         ("struct stat *A::f(struct x *p) {}", ["|A::f"]),
-        ("void (*A::f(int))(B::T) {} int (&A::g())[2] {} void (*p)(B::T) = C::f;", ["|A::f", "|A::g"]),
+        (
+            "void (*A::f(int))(B::T) {} int (&A::g())[2] {} void (*p)(B::T) = C::f;",
+            ["|A::f", "|A::g"],
+        ),
         ("bool A::operator==(const A &) const {}", ["|A::operator=="]),
         ("Q_DECLARE_METATYPE(B::T)\nvoid A::f() {}", ["|A::f"]),
-        ("int A::count = B::f(); const int A::table[] = {1}; QString A::name;", ["|A::count", "|A::table", "|A::name"]),
+        (
+            "int A::count = B::f(); const int A::table[] = {1}; QString A::name;",
+            ["|A::count", "|A::table", "|A::name"],
+        ),
         ("void f() { A::g(); if (A::h()) { A::count = 1; } }", []),
         ("static int n = A::f(); static B b(A::g()); REGISTER(A::h())", []),
-        ("using A::f; typedef A::T U; struct A::Private { void f() {} }; class B : public A::C {};", []),
+        (
+            "using A::f; typedef A::T U; struct A::Private { void f() {} }; class B : public A::C {};",
+            [],
+        ),
         ("template <> void A::f<int>() {} template <class T> void A::g() {}", []),
         ("A::Type free(A::Type t) {} A::Type value;", []),
     ],
@@ -85,7 +100,11 @@ def test_includes_have_their_form_and_physical_line():
     facts = lex(
         b'#include <a.h>\n/*\n#include "no.h"\n*/ # /**/ include \\\n "it\'s b.h" // c\n#import "c.h"\n#include MACRO'
     )
-    assert [each[:3] for each in facts.includes] == [("a.h", False, 1), ("it's b.h", True, 4), ("c.h", True, 6)]
+    assert [each[:3] for each in facts.includes] == [
+        ("a.h", False, 1),
+        ("it's b.h", True, 4),
+        ("c.h", True, 6),
+    ]
 
 
 def test_conditions():

@@ -38,7 +38,9 @@ def explain(folder, *files):
 ABSURD = {
     "unterminated comment": lambda: CLASS + "/*" + "* " * (TEN_MB // 2),
     "unterminated raw string": lambda: CLASS + 'R"x(' + ')"' * (TEN_MB // 2),
-    "long line": lambda: "int a[] = {" + "1," * (TEN_MB // 2) + "};" + CLASS.replace("#include <QObject>", ""),
+    "long line": lambda: (
+        "int a[] = {" + "1," * (TEN_MB // 2) + "};" + CLASS.replace("#include <QObject>", "")
+    ),
     "long word": lambda: "a" * TEN_MB + "::b();\n" + CLASS,
     "escapes": lambda: '"' + '\\"' * (TEN_MB // 2) + "\n" + CLASS,
     "separators": lambda: "int a = 1" + "'0" * 200_000 + ";\n" + CLASS,
@@ -69,7 +71,9 @@ def test_include_depth(tmp_path):
     machine.write(tmp_path, {f"{n}.h": f'#include "{n + 1}.h"' for n in range(depth + 1)})
     machine.write(tmp_path, {"fits.cpp": '#include "1.h"\n' + CLASS, "deep.cpp": '#include "0.h"'})
     assert "Found" in explain(tmp_path, "fits.cpp")
-    assert f"{depth}.h:1: error: this file lies more than {depth} includes deep" in explain(tmp_path, "deep.cpp")
+    assert f"{depth}.h:1: error: this file lies more than {depth} includes deep" in explain(
+        tmp_path, "deep.cpp"
+    )
 
 
 def test_file_size(tmp_path):
@@ -83,9 +87,15 @@ def test_file_size(tmp_path):
     ("text", "message"),
     [
         ("<RCC>" + "<a>" * 100_000, "nest more than 1000 deep"),
-        ('<!DOCTYPE RCC [<!ENTITY a "aa"><!ENTITY b "&a;&a;">]><RCC>&b;</RCC>', "holds another entity"),
+        (
+            '<!DOCTYPE RCC [<!ENTITY a "aa"><!ENTITY b "&a;&a;">]><RCC>&b;</RCC>',
+            "holds another entity",
+        ),
         ('<!DOCTYPE RCC [<!ENTITY a SYSTEM "other.txt">]><RCC>&a;</RCC>', "is external"),
-        (f'<!DOCTYPE RCC [<!ENTITY a "{"a" * 1000}">]><RCC>{"&a;" * 1_000_000}</RCC>', "far larger"),
+        (
+            f'<!DOCTYPE RCC [<!ENTITY a "{"a" * 1000}">]><RCC>{"&a;" * 1_000_000}</RCC>',
+            "far larger",
+        ),
     ],
     ids=["nesting", "nested entity", "external entity", "repeated entity"],
 )
@@ -99,5 +109,9 @@ def test_an_unreadable_file(tree, monkeypatch):
         raise PermissionError(13, "Permission denied")
 
     tree.write({"a.cpp": CLASS})
-    monkeypatch.setattr("automoc_core.base.files.open", refuse, raising=False)  # root may read anything
-    assert tree.error("a.cpp").startswith("a.cpp:1: error: cannot read this file: Permission denied")
+    monkeypatch.setattr(
+        "automoc_core.base.files.open", refuse, raising=False
+    )  # root may read anything
+    assert tree.error("a.cpp").startswith(
+        "a.cpp:1: error: cannot read this file: Permission denied"
+    )

@@ -28,7 +28,11 @@ def described(name, needs="", has_library=True):
 
 
 def test_the_installers_modules_get_their_needs_and_no_library_that_does_not_exist(tmp_path):
-    modules = described("Core") | described("QmlIntegration", "core", False) | described("Qml", "core qmlintegration")
+    modules = (
+        described("Core")
+        | described("QmlIntegration", "core", False)
+        | described("Qml", "core qmlintegration")
+    )
     machine.write(tmp_path, QT6 | modules)
     flags = flags_for(tmp_path, ["Qml"])
     assert flags.libraries == ["Qt6Qml", "Qt6Core"]
@@ -46,15 +50,25 @@ def test_windows_gets_an_entry_point_and_no_fpic(tmp_path):
     flags = flags_for(tmp_path, ["Core"], "clang++", "--target=x86_64-pc-windows-msvc")
     assert flags.libraries[0] == "Qt6EntryPoint"
     assert "-fPIC" not in flags.compile
-    assert {"UNICODE", "_UNICODE", "WIN32", "WIN64", "_ENABLE_EXTENDED_ALIGNED_STORAGE"} <= set(flags.defines)
+    assert {"UNICODE", "_UNICODE", "WIN32", "WIN64", "_ENABLE_EXTENDED_ALIGNED_STORAGE"} <= set(
+        flags.defines
+    )
 
 
 @pytest.mark.parametrize(
     ("words", "is_release"),
-    [("g++", False), ("g++ -DNDEBUG", True), ("g++ -DNDEBUG -UQT_NO_DEBUG", False), ("cl", True), ("cl /MDd", False)],
+    [
+        ("g++", False),
+        ("g++ -DNDEBUG", True),
+        ("g++ -DNDEBUG -UQT_NO_DEBUG", False),
+        ("cl", True),
+        ("cl /MDd", False),
+    ],
 )
 def test_release_builds_get_qt_no_debug(words, is_release):
-    assert ("-DQT_NO_DEBUG" in api.build_flags("6.8.0", api.parse_flags(words.split(), "/", {}))) == is_release
+    assert (
+        "-DQT_NO_DEBUG" in api.build_flags("6.8.0", api.parse_flags(words.split(), "/", {}))
+    ) == is_release
 
 
 def test_a_folder_that_ends_in_a_backslash():
@@ -80,9 +94,15 @@ def test_an_include_in_another_letter_case_gives_one_moc_run(tree, monkeypatch):
     tree.write({"a.h": header("A"), "a.cpp": source("A", "A.h"), "main.cpp": main("a.h", "A")})
     os.link(tree.root / "a.h", tree.root / "A.h")
     listing = files.DiskFiles.listing
-    monkeypatch.setattr(files.DiskFiles, "listing", lambda *it: {k: v for k, v in listing(*it).items() if k != "A.h"})
+    monkeypatch.setattr(
+        files.DiskFiles,
+        "listing",
+        lambda *it: {k: v for k, v in listing(*it).items() if k != "A.h"},
+    )
     assert tree.places("a.cpp main.cpp") == {"a.h": "folded a.cpp"}
 
 
 def test_an_unquoted_moc_include():
-    assert [each.name for each in lex(header("A", "Q_MOC_INCLUDE(b.h)").encode()).moc_only_includes] == ["b.h"]
+    assert [
+        each.name for each in lex(header("A", "Q_MOC_INCLUDE(b.h)").encode()).moc_only_includes
+    ] == ["b.h"]

@@ -55,7 +55,9 @@ def test_it_gets_none_if_that_could_change_its_meaning(tree, text, reason):
     assert answer(tree, text).startswith(reason)
 
 
-@pytest.mark.parametrize(("compiler", "reason"), [("cl", "cl is neither"), ("distcc g++", "distcc sends")])
+@pytest.mark.parametrize(
+    ("compiler", "reason"), [("cl", "cl is neither"), ("distcc g++", "distcc sends")]
+)
 def test_other_compilers(tree, compiler, reason):
     assert answer(tree, "#include <QWidget>", flags=compiler.split()).startswith(reason)
 

@@ -21,7 +21,22 @@ A :: A ( int x , int y ) : QObject ( ) { int big = 1'000 ; HOLE }
 # include "moc_a.cpp" \n # endif \n } \n # endif \n""".replace("\n", " \n ").split(" ")
 TRAPS = st.lists(
     st.sampled_from(
-        ["Q_OBJECT", '#include "x.moc"', "#endif", "{", "}", "'", '"', "\\ ", "//", "/ *", "C::C() {}", 'R"(', "é", ")"]
+        [
+            "Q_OBJECT",
+            '#include "x.moc"',
+            "#endif",
+            "{",
+            "}",
+            "'",
+            '"',
+            "\\ ",
+            "//",
+            "/ *",
+            "C::C() {}",
+            'R"(',
+            "é",
+            ")",
+        ]
     ),
     max_size=6,
 ).map(" ".join)
@@ -39,7 +54,12 @@ PLAIN = facts_of(TOKENS)
 
 
 def test_the_sample_has_facts_to_lose():
-    assert [len(PLAIN.classes), len(PLAIN.includes), len(PLAIN.members), PLAIN.guarded] == [1, 3, 2, True]
+    assert [len(PLAIN.classes), len(PLAIN.includes), len(PLAIN.members), PLAIN.guarded] == [
+        1,
+        3,
+        2,
+        True,
+    ]
 
 
 @given(st.lists(st.tuples(st.integers(0, len(TOKENS) - 1), TRAPS), max_size=8))
@@ -54,11 +74,17 @@ def test_comments_change_no_fact(insertions):
 @given(TRAPS, st.sampled_from(["string", "raw", "character"]))
 def test_literals_change_no_fact(text, kind):
     escaped = text.replace("\\", "\\\\").replace('"', '\\"')
-    literal = {"string": f'L"{escaped}"', "raw": f'u8R"end({text}\n{text})end"', "character": "'\"', '\\'', '}'"}[kind]
+    literal = {
+        "string": f'L"{escaped}"',
+        "raw": f'u8R"end({text}\n{text})end"',
+        "character": "'\"', '\\'', '}'",
+    }[kind]
     assert facts_of(f"use({literal});" if token == "HOLE" else token for token in TOKENS) == PLAIN
 
 
-@given(st.sets(st.integers(0, len(" ".join(TOKENS))), max_size=20), st.sampled_from(["\\\n", "\\\r\n"]))
+@given(
+    st.sets(st.integers(0, len(" ".join(TOKENS))), max_size=20), st.sampled_from(["\\\n", "\\\r\n"])
+)
 def test_line_splices_change_no_fact(positions, splice):
     text = " ".join(TOKENS)
     for position in sorted(positions, reverse=True):
@@ -143,7 +169,11 @@ def times_compiled(tree, target, plan, maybe):
     counts = Counter()
     for compile_ in plan.compiles:
         facts = lex(Path(target.units[compile_.unit].source).read_bytes())
-        names = [each.name for each in facts.includes if each.name.startswith("moc_") and (maybe or each.branch < 0)]
+        names = [
+            each.name
+            for each in facts.includes
+            if each.name.startswith("moc_") and (maybe or each.branch < 0)
+        ]
         defined = set(compile_.defines)
         for output in [
             *(f"{target.folder}/include/{name}" for name in names),
@@ -155,8 +185,14 @@ def times_compiled(tree, target, plan, maybe):
                 counts[tree.short(jobs[output].inputs[0])] += 1
     for extra in plan.extras:
         job = jobs[extra.source]
-        names = re.findall('#include "(.*)"', job.params[0]) if job.generator == "text" else [extra.source]
-        counts.update(tree.short(jobs[os.path.join(target.folder, name)].inputs[0]) for name in names)
+        names = (
+            re.findall('#include "(.*)"', job.params[0])
+            if job.generator == "text"
+            else [extra.source]
+        )
+        counts.update(
+            tree.short(jobs[os.path.join(target.folder, name)].inputs[0]) for name in names
+        )
     return counts
 
 
@@ -166,7 +202,9 @@ def test_each_class_is_compiled_exactly_once(classes, mode, maybe):
     files, listed, inputs = project_of(classes)
     with tempfile.TemporaryDirectory() as folder:
         tree = Tree(Path(folder).resolve()).write(files)
-        counts = times_compiled(tree, tree.target(listed), tree.plan(listed, automoc_compile=mode), maybe)
+        counts = times_compiled(
+            tree, tree.target(listed), tree.plan(listed, automoc_compile=mode), maybe
+        )
     assert counts == dict.fromkeys(inputs, 1)
 
 
@@ -221,7 +259,10 @@ def outcome(tree, sources):
 def test_a_stored_plan_equals_a_new_one_after_any_edits(edits):
     with tempfile.TemporaryDirectory() as folder:
         tree, files = Tree(Path(folder).resolve()), {}
-        start = [("add", "a.cpp", '#include "a.h"'), ("add", "a.h", "class a : public QObject { Q_OBJECT };")]
+        start = [
+            ("add", "a.cpp", '#include "a.h"'),
+            ("add", "a.h", "class a : public QObject { Q_OBJECT };"),
+        ]
         for each in (*start, *edits):
             edit(tree, files, *each)
             sources = sorted(name for name in files if name.endswith(".cpp"))

@@ -19,12 +19,28 @@ def with_tail(tail):
             "a.cpp",
             {"a.h": "folded a.cpp", "a_p.h": "aggregate", "a.hpp": "aggregate"},
         ),
-        ({"x.y.hh": header("A"), "x.y.cc": source("A", "x.y.hh")}, "x.y.cc", {"x.y.hh": "folded x.y.cc"}),
+        (
+            {"x.y.hh": header("A"), "x.y.cc": source("A", "x.y.hh")},
+            "x.y.cc",
+            {"x.y.hh": "folded x.y.cc"},
+        ),
         ({"U.H": header("U"), "m.cpp": ""}, "m.cpp U.H", {"U.H": "aggregate"}),
         (with_tail('#include "moc_a.cpp"'), "a.cpp", {"a.h": "included a.cpp"}),
-        (with_tail(inline("L") + "#include <a.moc>"), "a.cpp", {"a.h": "folded a.cpp", "a.cpp": "included a.cpp"}),
-        ({"sub/b.h": "", "m.cpp": '#include "sub/moc_b.cpp"'}, "m.cpp", {"sub/b.h": "included m.cpp"}),
-        ({"api/b.h": header("B"), "m.cpp": '#include "moc_b.cpp"'}, "m.cpp", {"api/b.h": "included m.cpp"}),
+        (
+            with_tail(inline("L") + "#include <a.moc>"),
+            "a.cpp",
+            {"a.h": "folded a.cpp", "a.cpp": "included a.cpp"},
+        ),
+        (
+            {"sub/b.h": "", "m.cpp": '#include "sub/moc_b.cpp"'},
+            "m.cpp",
+            {"sub/b.h": "included m.cpp"},
+        ),
+        (
+            {"api/b.h": header("B"), "m.cpp": '#include "moc_b.cpp"'},
+            "m.cpp",
+            {"api/b.h": "included m.cpp"},
+        ),
         ({"b.h": header("B"), "m.cpp": '#include "b.h"'}, "m.cpp", {}),
         (with_tail(when("WIN", '#include "moc_absent.cpp"')), "a.cpp", {"a.h": "folded a.cpp"}),
     ],
@@ -38,7 +54,10 @@ def test_rules_of_both_modes(tree, mode, files, sources, expected):
     [
         (with_tail('#include "a.moc"'), {"a.h": "included a.cpp"}),
         (with_tail(inline("L")), {"a.h": "folded a.cpp", "a.cpp": "folded a.cpp"}),
-        (with_tail(inline("L") + '#include "moc_a.cpp"'), {"a.h": "included a.cpp", "a.cpp": "folded a.cpp"}),
+        (
+            with_tail(inline("L") + '#include "moc_a.cpp"'),
+            {"a.h": "included a.cpp", "a.cpp": "folded a.cpp"},
+        ),
         (
             {"a.cpp": inline("L") + '#include "b.moc"', "b.h": header("B")},
             {"b.h": "included a.cpp", "a.cpp": "folded a.cpp"},
@@ -65,7 +84,10 @@ def test_relaxed_rules_give_no_warning(tree, files, expected):
     [
         (inline("L"), 'a.cpp:6: error: this source has Q_OBJECT but does not include "a.moc"'),
         (inline("L") + '#include "moc_a.cpp"', "a.cpp:6: error: this source has Q_OBJECT"),
-        ('#include "b.moc"', "a.cpp:3: error: in strict mode a source may include only its own .moc"),
+        (
+            '#include "b.moc"',
+            "a.cpp:3: error: in strict mode a source may include only its own .moc",
+        ),
     ],
 )
 def test_strict_errors(tree, tail, message):
@@ -74,7 +96,10 @@ def test_strict_errors(tree, tail, message):
 
 def test_strict_mode_warns_of_an_empty_dot_moc_and_has_no_ownership(tree):
     tree.write({**with_tail('#include "a.moc"\n#include "b.h"\nB::B() {}'), "b.h": header("B")})
-    assert tree.places("a.cpp", automoc_mode="strict") == {"a.cpp": "included a.cpp", "a.h": "folded a.cpp"}
+    assert tree.places("a.cpp", automoc_mode="strict") == {
+        "a.cpp": "included a.cpp",
+        "a.h": "folded a.cpp",
+    }
     assert "has no Qt macro" in tree.plan("a.cpp", automoc_mode="strict").warnings[0].message
 
 
@@ -85,7 +110,9 @@ def test_a_missing_header_says_where_we_looked(tree):
 
 
 def test_one_output_included_twice(tree):
-    message = tree.write({**with_tail('#include "moc_a.cpp"'), "b.cpp": '\n#include "moc_a.cpp"'}).error("a.cpp b.cpp")
+    message = tree.write(
+        {**with_tail('#include "moc_a.cpp"'), "b.cpp": '\n#include "moc_a.cpp"'}
+    ).error("a.cpp b.cpp")
     assert message.startswith("b.cpp:2: error:")
     assert "a.cpp:3 includes too" in message
 
@@ -93,15 +120,18 @@ def test_one_output_included_twice(tree):
 def test_one_name_for_two_headers_is_an_error_only_if_both_are_sure(tree):
     include = '#include "moc_i.cpp"'
     tree.write({**pair("L", "l/i", tail=include), **pair("R", "r/i", tail=include)})
-    assert 'r/i.cpp:3: error: "moc_i.cpp" here comes from r/i.h, but at l/i.cpp:3 from l/i.h' in tree.error(
-        "l/i.cpp r/i.cpp"
+    assert (
+        'r/i.cpp:3: error: "moc_i.cpp" here comes from r/i.h, but at l/i.cpp:3 from l/i.h'
+        in tree.error("l/i.cpp r/i.cpp")
     )
     plan = tree.write(pair("R", "r/i", tail=when("X", include))).plan("l/i.cpp r/i.cpp")
     assert len({job.outputs for job in plan.jobs if job.generator == "moc"}) == 2
 
 
 def test_an_include_that_climbs_stays_in_our_folder(tree):
-    plan = tree.write({"a.h": header("A"), "x/y/m.cpp": '#include "../../moc_a.cpp"'}).plan("x/y/m.cpp")
+    plan = tree.write({"a.h": header("A"), "x/y/m.cpp": '#include "../../moc_a.cpp"'}).plan(
+        "x/y/m.cpp"
+    )
     assert all("/app_autogen/include_" in job.outputs[0] for job in plan.jobs)
 
 
@@ -119,7 +149,11 @@ def test_the_users_own_moc_output_is_theirs(tree):
     plan = tree.write({**with_tail('#include "moc_a.cpp"'), "moc_a.cpp": made}).plan("a.cpp")
     assert not plan.extras
     assert not plan.compiles[0].folds
-    assert plan.warnings[0].render(tree.top).startswith("a.cpp:3: warning: moc_a.cpp is old moc output")
+    assert (
+        plan.warnings[0]
+        .render(tree.top)
+        .startswith("a.cpp:3: warning: moc_a.cpp is old moc output")
+    )
 
 
 def test_a_listed_file_must_exist(tree):

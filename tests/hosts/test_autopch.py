@@ -9,7 +9,10 @@ from cxx import ALPHA
 from projects import Project, app
 
 FILES = {
-    **{f"s{n}.cpp": f'#include <QString>\nint size{n}() {{ return QString("ab").size(); }}\n' for n in range(4)},
+    **{
+        f"s{n}.cpp": f'#include <QString>\nint size{n}() {{ return QString("ab").size(); }}\n'
+        for n in range(4)
+    },
     "main.cpp": '#include <QString>\n#include <cstdio>\nint size0();\nint main() { std::printf("%d", size0()); }\n',
 }
 CCACHE = {"CCACHE_SLOPPINESS": "pch_defines,time_macros", "CCACHE_PCH_EXTSUM": "1"}
@@ -21,7 +24,10 @@ def headers_made(log):
 
 def symbols(project):
     objects = sorted(project.out.glob("*.o"))
-    return [sorted(line[17:] for line in machine.run(["nm", "-S", path]).splitlines()) for path in objects]
+    return [
+        sorted(line[17:] for line in machine.run(["nm", "-S", path]).splitlines())
+        for path in objects
+    ]
 
 
 @pytest.mark.parametrize(("host", "compiler"), [("scons", "clang++"), ("waf", "g++")])
@@ -40,13 +46,19 @@ def test_same_objects_and_no_needless_work(tmp_path, host, compiler):
     assert (log.compiled, headers_made(log)) == (["s1.cpp"], [])
     # -H lists the headers that are parsed, and only those of the precompiled one include this.
     assert ("/qdir.h" in log, "/qprocessordetection.h" in log) == (True, False)
-    assert "s1.cpp:2" in project.write({"s1.cpp": "#include <QtGlobal>\nQString forgotten;\n"}).build(ok=False)
+    assert "s1.cpp:2" in project.write(
+        {"s1.cpp": "#include <QtGlobal>\nQString forgotten;\n"}
+    ).build(ok=False)
     assert project.write(FILES).build().compiled == ["s1.cpp"]
     assert project.declare(app(list(FILES), flags=["-H"])).build().idle
 
 
 def test_the_users_own_prefix_header(project):
-    files = {**ALPHA, "stable.h": "#pragma once\n#include <QObject>\n#define ANSWER 1\n", "odd.cpp": "int a = ANSWER;"}
+    files = {
+        **ALPHA,
+        "stable.h": "#pragma once\n#include <QObject>\n#define ANSWER 1\n",
+        "odd.cpp": "int a = ANSWER;",
+    }
     project.cxx = "g++"
     project.write(files).declare(app("main.cpp alpha.cpp odd.cpp", autopch="stable.h"))
     assert headers_made(project.check("Alpha(ping)")) == ["stable.pch.h.gch"]
@@ -71,7 +83,9 @@ def test_a_second_checkout_gets_its_objects_from_the_hosts_cache(tmp_path, host)
         else:
             machine.standard_waf()
             project.before, project.env = "bld.load('wafcache')", {"WAFCACHE": str(cache)}
-        made.append(headers_made(project.write(FILES).declare(app(list(FILES), autopch=True)).check("2")))
+        made.append(
+            headers_made(project.write(FILES).declare(app(list(FILES), autopch=True)).check("2"))
+        )
     assert made == [["qstring.pch.h.gch"], []]  # only a compile that runs would have made it
 
 
@@ -84,7 +98,9 @@ def test_ccache_has_every_compile_of_a_second_checkout(tmp_path, host, compiler)
         project.write(FILES).declare(app(list(FILES), autopch=True)).build_arguments()
         machine.run(["ccache", "-z"], env=env)
         assert headers_made(project.check("2"))
-    counts = dict(line.split("\t") for line in machine.run(["ccache", "--print-stats"], env=env).splitlines())
+    counts = dict(
+        line.split("\t") for line in machine.run(["ccache", "--print-stats"], env=env).splitlines()
+    )
     assert int(counts["direct_cache_hit"]) + int(counts["preprocessed_cache_hit"]) == len(FILES)
 
 

@@ -25,7 +25,9 @@ def test_every_rule_in_one_target_costs_no_compile(project, qt):
         {
             **pair("Sibling", "sibling", PING),
             **pair(
-                "Included", "included", tail=inline("Local") + '#include "included.moc"\n#include "moc_included.cpp"'
+                "Included",
+                "included",
+                tail=inline("Local") + '#include "included.moc"\n#include "moc_included.cpp"',
             ),
             **pair("Kde", "kde", tail='#include "kde.moc"'),
             **pair("Maybe", "maybe", tail=when("defined(NEVER)", '#include "moc_maybe.cpp"')),
@@ -49,7 +51,9 @@ def test_every_rule_in_one_target_costs_no_compile(project, qt):
         }
     )
     sources = ["impl.cpp", "included.cpp", "kde.cpp", "main.cpp", "maybe.cpp", "sibling.cpp"]
-    project.declare(app([*sources, "lone.h"], includes=["api"], flags=["-Wall", "-Wextra", "-Werror"]))
+    project.declare(
+        app([*sources, "lone.h"], includes=["api"], flags=["-Wall", "-Wextra", "-Werror"])
+    )
     log = project.check("Sibling(ping) Included() Kde() Maybe() Owned() Lone()")
     assert log.compiled == sources
     assert "warning" not in log.lower()
@@ -70,8 +74,12 @@ def test_each_target_gets_the_moc_of_the_qt_on_its_include_path(project):
     project.write({f"{qt}/{name}": text for qt in "56" for name, text in ALPHA.items()}).declare()
     for qt in "56":
         if project.host == "scons":
-            project.after += f"e = env.Clone(); e.ParseConfig('pkg-config --cflags --libs Qt{qt}Core')\n"
-            project.after += f"e.Program('app{qt}', Glob('{qt}/*.cpp'))\ne.Append(CXXFLAGS=['-fPIC'])\n"
+            project.after += (
+                f"e = env.Clone(); e.ParseConfig('pkg-config --cflags --libs Qt{qt}Core')\n"
+            )
+            project.after += (
+                f"e.Program('app{qt}', Glob('{qt}/*.cpp'))\ne.Append(CXXFLAGS=['-fPIC'])\n"
+            )
         else:
             project.setup += f"conf.check_cfg(package='Qt{qt}Core', args='--cflags --libs', uselib_store='Q{qt}')\n"
             project.after += (
@@ -83,9 +91,9 @@ def test_each_target_gets_the_moc_of_the_qt_on_its_include_path(project):
 
 def test_a_target_without_moc_needs_no_qt(project):
     project.modules = []
-    project.write({"main.cpp": '#include <cstdio>\nint main() { std::puts("plain"); }'}).declare(app("main.cpp")).check(
-        "plain"
-    )
+    project.write({"main.cpp": '#include <cstdio>\nint main() { std::puts("plain"); }'}).declare(
+        app("main.cpp")
+    ).check("plain")
     assert not project.generated()
 
 
@@ -115,9 +123,13 @@ def test_two_archives_that_share_a_class(project):
     }
     project.write({**files, "main.cpp": main("k.h", "K", tail="void use() { K().f(); }")})
     project.declare(
-        target("one", "one.cpp", "static"), target("two", "two.cpp", "static"), app("main.cpp", use=["one", "two"])
+        target("one", "one.cpp", "static"),
+        target("two", "two.cpp", "static"),
+        app("main.cpp", use=["one", "two"]),
     )
-    assert project.build("build/libone.a" if project.host == "scons" else "--targets=one").moced == []
+    assert (
+        project.build("build/libone.a" if project.host == "scons" else "--targets=one").moced == []
+    )
     assert project.check("K()").compiled == ["main.cpp", "two.cpp"]
 
 
@@ -129,7 +141,9 @@ def test_odd_names_and_defines_stay_text(project):
 
 
 def test_a_double_quote_in_a_name(project):
-    project.write({'q"d/a.h': header("A"), 'q"d/a.cpp': source("A", "a.h") + main("A")}).declare(app(['q"d/a.cpp']))
+    project.write({'q"d/a.h': header("A"), 'q"d/a.cpp': source("A", "a.h") + main("A")}).declare(
+        app(['q"d/a.cpp'])
+    )
     project.check("A()")
 
 
@@ -160,7 +174,11 @@ def test_moc_sees_raw_flags_and_forced_includes(project):
 
 def test_targets_with_equal_flags_share_their_predefines(project):
     project.write({**ALPHA, **pair("B", "b"), **pair("C", "c")})
-    project.declare(app(), target("b", "b.cpp", "static", ["sub"]), target("c", "c.cpp", "static", defines=["C_"]))
+    project.declare(
+        app(),
+        target("b", "b.cpp", "static", ["sub"]),
+        target("c", "c.cpp", "static", defines=["C_"]),
+    )
     project.build_arguments()
     project.call("autogen")
     assert len(project.generated("moc_predefs.h")) == 2
@@ -173,7 +191,9 @@ def test_forms_with_custom_widgets(project):
         "<customwidgets><customwidget><class>Dial</class><extends>QWidget</extends>"
         "<header>dial.h</header></customwidget></customwidgets>"
     )
-    panel = form("%s", more).replace("</property></widget>", '</property><widget class="Dial" name="dial"/></widget>')
+    panel = form("%s", more).replace(
+        "</property></widget>", '</property><widget class="Dial" name="dial"/></widget>'
+    )
     dial = "#include <QWidget>\nstruct Dial : QWidget { using QWidget::QWidget; int size = %d; };"
     text = (
         '#include "ui_panel.h"\n#include <cstdio>\n'
@@ -204,13 +224,21 @@ def test_lrelease_is_looked_for_only_when_needed(project):
     project.write({**ALPHA, "de.ts": TRANSLATION % "ja"}).declare(
         app(autolrelease_executable="absent-lrelease")
     ).build()
-    log = project.declare(app("main.cpp alpha.cpp de.ts", autolrelease_executable="absent-lrelease")).build(ok=False)
+    log = project.declare(
+        app("main.cpp alpha.cpp de.ts", autolrelease_executable="absent-lrelease")
+    ).build(ok=False)
     assert "de.ts:1: error: AUTOLRELEASE_EXECUTABLE is 'absent-lrelease'" in log
 
 
 @only_under("scons")
 def test_a_folder_in_a_resource_file(project):
-    project.write({"d/a": "first " * 999, "r.qrc": qrc("d"), "main.cpp": prints_resource("d/a", "d/b", "d/c.obj")})
+    project.write(
+        {
+            "d/a": "first " * 999,
+            "r.qrc": qrc("d"),
+            "main.cpp": prints_resource("d/a", "d/b", "d/c.obj"),
+        }
+    )
     project.declare(app("main.cpp r.qrc")).check("first first first fi")
     project.write({"d/b": "new"}).check("first first first fi new")
     project.write({"d/c.obj": "mesh"}).check("first first first fi new mesh")
@@ -218,10 +246,22 @@ def test_a_folder_in_a_resource_file(project):
 
 def test_autogen_makes_generated_files_and_compiles_nothing(project):
     project.generate = {"made.h": "made.in"}
-    project.write({**ALPHA, **pair("B", "b"), "made.in": header("Made"), "r.qrc": qrc(), "de.ts": TRANSLATION % "ja"})
+    project.write(
+        {
+            **ALPHA,
+            **pair("B", "b"),
+            "made.in": header("Made"),
+            "r.qrc": qrc(),
+            "de.ts": TRANSLATION % "ja",
+        }
+    )
     project.declare(app("main.cpp alpha.cpp r.qrc de.ts"), target("b", "b.cpp made.h", "static"))
     project.build_arguments()
-    log = project.call("app_autogen") if project.host == "scons" else project.call("autogen", "--targets=app")
+    log = (
+        project.call("app_autogen")
+        if project.host == "scons"
+        else project.call("autogen", "--targets=app")
+    )
     assert (log.moced, log.compiled) == (["alpha.h"], [])
     assert project.generated("qrc_r.cpp")
     assert (project.out / "de.qm").exists()
@@ -231,23 +271,44 @@ def test_autogen_makes_generated_files_and_compiles_nothing(project):
 
 
 def test_explain(project):
-    project.write({**ALPHA, **pair("B", "b"), "lone.h": inline("Lone"), "main.cpp": main("alpha.h", "lone.h", "Alpha")})
+    project.write(
+        {
+            **ALPHA,
+            **pair("B", "b"),
+            "lone.h": inline("Lone"),
+            "main.cpp": main("alpha.h", "lone.h", "Alpha"),
+        }
+    )
     project.declare(app("main.cpp alpha.cpp b.cpp", automoc_no_fold="b.cpp")).build()
     log = project.build("--automoc-explain")
-    assert "alpha.h:6: Alpha\n    moc: beside alpha.cpp\n    folded into alpha.cpp\n    depends on: build/" in log
+    assert (
+        "alpha.h:6: Alpha\n    moc: beside alpha.cpp\n    folded into alpha.cpp\n    depends on: build/"
+        in log
+    )
     assert "aggregate file, since b.cpp is in AUTOMOC_NO_FOLD" in log
     assert "lone.h:4: Lone\n    no moc: no source of the target defines a member" in log
 
 
 def test_compile_commands_name_the_users_sources_and_satisfy_clangd(project):
     if project.host == "scons":
-        project.setup = "env.Tool('compilation_db'); env.CompilationDatabase('build/compile_commands.json')"
+        project.setup = (
+            "env.Tool('compilation_db'); env.CompilationDatabase('build/compile_commands.json')"
+        )
     else:
-        project.command, project.setup = machine.waf_with_extras(), "conf.load('clang_compilation_database')"
-    project.write({**ALPHA, **pair("B", "b", tail='#include "moc_b.cpp"')}).declare(app("main.cpp alpha.cpp b.cpp"))
+        project.command, project.setup = (
+            machine.waf_with_extras(),
+            "conf.load('clang_compilation_database')",
+        )
+    project.write({**ALPHA, **pair("B", "b", tail='#include "moc_b.cpp"')}).declare(
+        app("main.cpp alpha.cpp b.cpp")
+    )
     project.build()
     entries = json.loads((project.out / "compile_commands.json").read_text())
-    assert sorted(each["file"].rpartition("/")[2] for each in entries) == ["alpha.cpp", "b.cpp", "main.cpp"]
+    assert sorted(each["file"].rpartition("/")[2] for each in entries) == [
+        "alpha.cpp",
+        "b.cpp",
+        "main.cpp",
+    ]
     for name in ("alpha.cpp", "b.cpp"):
         log = machine.run(
             [
@@ -263,5 +324,7 @@ def test_compile_commands_name_the_users_sources_and_satisfy_clangd(project):
 
 def test_clean_removes_what_we_wrote(project):
     project.write({**ALPHA, "r.qrc": qrc()}).declare(app("main.cpp alpha.cpp r.qrc")).build()
-    project.write({"alpha.h": header("Alpha", macro="")}).call("-c" if project.host == "scons" else "clean")
+    project.write({"alpha.h": header("Alpha", macro="")}).call(
+        "-c" if project.host == "scons" else "clean"
+    )
     assert not project.generated()

@@ -36,7 +36,8 @@ def spy(tmp_path, name, real):
     """The tool, noting each call that makes a file."""
     return str(
         machine.script(
-            tmp_path / name, f'case " $* " in *" -o"*) echo "$@" >>{tmp_path}/calls;; esac; exec {real} "$@"'
+            tmp_path / name,
+            f'case " $* " in *" -o"*) echo "$@" >>{tmp_path}/calls;; esac; exec {real} "$@"',
         )
     )
 
@@ -49,10 +50,18 @@ def test_generated_files_are_identical_and_ccache_has_every_compile(tmp_path, ho
         project.build_arguments()
         machine.run(["ccache", "-z"], env=env)
         log = project.check("Alpha(ping)")
-        contents.append({str(path.relative_to(project.out)): path.read_bytes() for path in project.generated()})
+        contents.append(
+            {str(path.relative_to(project.out)): path.read_bytes() for path in project.generated()}
+        )
     assert contents[0] == contents[1]
-    counts = dict(line.split("\t") for line in machine.run(["ccache", "--print-stats"], env=env).splitlines())
-    assert int(counts["direct_cache_hit"]) + int(counts["preprocessed_cache_hit"]) == len(log.compiled) == 5
+    counts = dict(
+        line.split("\t") for line in machine.run(["ccache", "--print-stats"], env=env).splitlines()
+    )
+    assert (
+        int(counts["direct_cache_hit"]) + int(counts["preprocessed_cache_hit"])
+        == len(log.compiled)
+        == 5
+    )
     assert counts["cache_miss"] == "0"
 
 
@@ -68,14 +77,21 @@ def test_the_hosts_own_cache(tmp_path, host):
     }
     attributes = {
         "scons": {"setup": f"env.CacheDir({str(cache)!r}); env.Replace(**{settings!r})"},
-        "waf": {"before": f"bld.load('wafcache'); bld.env.table.update({settings!r})", "env": {"WAFCACHE": str(cache)}},
+        "waf": {
+            "before": f"bld.load('wafcache'); bld.env.table.update({settings!r})",
+            "env": {"WAFCACHE": str(cache)},
+        },
     }[host]
     calls = []
-    for project in checkouts(tmp_path, host, cxx=spy(tmp_path, "g++", machine.need("g++")), **attributes):
+    for project in checkouts(
+        tmp_path, host, cxx=spy(tmp_path, "g++", machine.need("g++")), **attributes
+    ):
         project.build_arguments()
         (tmp_path / "calls").write_text("")
         project.check("Alpha(ping)")
-        calls.append([line for line in (tmp_path / "calls").read_text().splitlines() if "-lQt" not in line])
+        calls.append(
+            [line for line in (tmp_path / "calls").read_text().splitlines() if "-lQt" not in line]
+        )
     assert (len(calls[0]), calls[1]) == (9, [])
 
 
@@ -114,6 +130,13 @@ def distccd(tmp_path):
 def test_distcc(project, distccd, tmp_path):
     port, log = distccd
     project.cxx = f"{machine.need('distcc')} g++"
-    project.env = {"DISTCC_HOSTS": f"127.0.0.1:{port}", "DISTCC_FALLBACK": "0", "DISTCC_DIR": str(tmp_path)}
+    project.env = {
+        "DISTCC_HOSTS": f"127.0.0.1:{port}",
+        "DISTCC_FALLBACK": "0",
+        "DISTCC_DIR": str(tmp_path),
+    }
     project.write(ALPHA).declare(app(autopch=True)).check("Alpha(ping)")
-    assert any("COMPILE_OK" in line and "app_autogen/alpha." in line for line in log.read_text().splitlines())
+    assert any(
+        "COMPILE_OK" in line and "app_autogen/alpha." in line
+        for line in log.read_text().splitlines()
+    )

@@ -18,18 +18,28 @@ def fails(project, *patterns):
 
 def test_a_planning_error(project):
     project.write(pair("A", "a", tail='#include "moc_b.cpp"')).declare(app("a.cpp"))
-    assert fails(project, r'^a\.cpp:3: error: "moc_b\.cpp" needs the header').count("needs the header") == 1
+    assert (
+        fails(project, r'^a\.cpp:3: error: "moc_b\.cpp" needs the header').count("needs the header")
+        == 1
+    )
 
 
 def test_a_wrong_setting_names_its_script(project):
     project.write(ALPHA).declare(app(automoc_mode="lax"))
-    fails(project, r"^(SConscript|wscript):\d+: error: AUTOMOC_MODE is 'lax', but must be 'relaxed' or 'strict'")
+    fails(
+        project,
+        r"^(SConscript|wscript):\d+: error: AUTOMOC_MODE is 'lax', but must be 'relaxed' or 'strict'",
+    )
 
 
 def test_a_misspelt_setting_gets_a_warning(project):
-    project.write({"main.cpp": "int main() {}"}).declare(app("main.cpp", automoc_macros="MINE", autouic=False))
+    project.write({"main.cpp": "int main() {}"}).declare(
+        app("main.cpp", automoc_macros="MINE", autouic=False)
+    )
     log = project.build()
-    assert re.search(r"(?im)^(SConscript|wscript):\d+: warning: AUTOMOC_MACROS is not a setting", log), log
+    assert re.search(
+        r"(?im)^(SConscript|wscript):\d+: warning: AUTOMOC_MACROS is not a setting", log
+    ), log
     assert log.count("is not a setting") == 1
 
 
@@ -45,7 +55,9 @@ def test_a_link_that_fails_over_a_class_that_nobody_owns(project):
         target("kit", "lib.cpp", "static"), app("main.cpp", use=["kit"])
     )
     assert "Other" not in fails(project, r"^lone\.h:4: error: .* class Lone", "List this header")
-    assert "lone.h" not in project.write({"main.cpp": "void g(); int main() { g(); }"}).build(ok=False)
+    assert "lone.h" not in project.write({"main.cpp": "void g(); int main() { g(); }"}).build(
+        ok=False
+    )
 
 
 def test_other_links_that_fail_over_moc(project):
@@ -86,7 +98,9 @@ def test_moc_is_blinded(project, text, cause):
 
 
 def test_a_class_that_is_compiled_out_makes_no_noise(project):
-    project.write({"win.h": when("defined(_WIN32)", inline("Win")), "win.cpp": main("win.h")}).declare(app("win.cpp"))
+    project.write(
+        {"win.h": when("defined(_WIN32)", inline("Win")), "win.cpp": main("win.h")}
+    ).declare(app("win.cpp"))
     assert not re.search("(?i)warning|note", project.check(""))
 
 
@@ -99,15 +113,22 @@ def test_a_failed_moc_leaves_no_old_output(project):
 
 
 def test_a_failed_uic_and_rcc(project):
-    project.write({"m.cpp": '#include "ui_p.h"', "p.ui": form().replace('"4.0"', '"3.0"')}).declare(app("m.cpp"))
+    project.write({"m.cpp": '#include "ui_p.h"', "p.ui": form().replace('"4.0"', '"3.0"')}).declare(
+        app("m.cpp")
+    )
     fails(project, r"^p\.ui:\d+: error: uic")
-    project.write({"m.cpp": "", "r.qrc": qrc().replace("</RCC>", "<what/></RCC>")}).declare(app("m.cpp r.qrc"))
+    project.write({"m.cpp": "", "r.qrc": qrc().replace("</RCC>", "<what/></RCC>")}).declare(
+        app("m.cpp r.qrc")
+    )
     fails(project, r"^r\.qrc:2: error: rcc")
 
 
 def test_no_qt(project):
     project.modules = []
-    fails(project.write(ALPHA).declare(app()), r"^alpha\.h:6: error: this file needs moc, but no Qt headers")
+    fails(
+        project.write(ALPHA).declare(app()),
+        r"^alpha\.h:6: error: this file needs moc, but no Qt headers",
+    )
 
 
 def test_the_wrong_moc(project):
@@ -130,11 +151,14 @@ def test_old_output_among_the_sources_is_warned_of(project):
 
 
 def test_a_failed_generator_stops_only_what_needs_it(project):
-    project.before = {"scons": "env.Command('made.h', [], 'false')", "waf": "bld(rule='false', target='made.h')"}[
-        project.host
-    ]
+    project.before = {
+        "scons": "env.Command('made.h', [], 'false')",
+        "waf": "bld(rule='false', target='made.h')",
+    }[project.host]
     project.write({**pair("A", "a", PING), "m.cpp": '#include "made.h"'})
-    log = project.declare(app("m.cpp", includes=["."]), target("a", "a.cpp", "static")).build("-k", "-k", ok=False)
+    log = project.declare(app("m.cpp", includes=["."]), target("a", "a.cpp", "static")).build(
+        "-k", "-k", ok=False
+    )
     assert log.compiled == ["a.cpp"]
 
 
@@ -145,12 +169,19 @@ def test_a_forgotten_q_object_and_a_slot_that_is_not_defined(project):
         **pair("Lazy", "lazy", "public slots:\n    void later();"),
     }
     log = project.write(files).declare(app("bare.cpp lazy.cpp")).build(ok=False)
-    assert "bare.h:4: error: the link failed because the class Bare has signals but no Q_OBJECT" in log
-    assert "lazy.h:10: error: the link failed because the slot Lazy::later is declared but not defined" in log
+    assert (
+        "bare.h:4: error: the link failed because the class Bare has signals but no Q_OBJECT" in log
+    )
+    assert (
+        "lazy.h:10: error: the link failed because the slot Lazy::later is declared but not defined"
+        in log
+    )
 
 
 def test_a_typo_in_a_property(project):
-    project.write(pair("A", "a", "Q_PROPERTY(int level READ levle)\nint level() const { return 1; }"))
+    project.write(
+        pair("A", "a", "Q_PROPERTY(int level READ levle)\nint level() const { return 1; }")
+    )
     log = project.declare(app("a.cpp")).build(ok=False)
     assert "a.h:9: error: this Q_PROPERTY has READ levle" in log
     assert "Did you mean level?" in log

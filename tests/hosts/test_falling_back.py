@@ -19,7 +19,11 @@ APART = "compiling alpha.cpp and its moc output apart"
 
 @pytest.mark.parametrize(
     ("host", "compiler", "flags"),
-    [("scons", "ccache g++", ["-g", "-gsplit-dwarf"]), ("scons", "clang++", []), ("waf", "g++", ["-flto"])],
+    [
+        ("scons", "ccache g++", ["-g", "-gsplit-dwarf"]),
+        ("scons", "clang++", []),
+        ("waf", "g++", ["-flto"]),
+    ],
 )
 def test_a_fold_that_fails_is_done_apart(tmp_path, host, compiler, flags):
     project = Project(tmp_path / "project", host)

@@ -27,7 +27,9 @@ def test_file_name_macros_and_warnings(built_by):
         "namespace { struct Part {}; }\nstruct Whole { Part part; };\n"
         "static int shown = std::puts(__FILE__);\nint use() { return shown; }"
     )
-    files = pair("Alpha", "sub/alpha", body + "\npublic: enum Level { LOG_INFO };\nQ_ENUM(Level)", tail)
+    files = pair(
+        "Alpha", "sub/alpha", body + "\npublic: enum Level { LOG_INFO };\nQ_ENUM(Level)", tail
+    )
     built_by.write({**files, "main.cpp": main("sub/alpha.h", "Alpha")})
     log = built_by.declare(app("main.cpp sub/alpha.cpp", flags=STRICT)).check(
         {"scons": "", "waf": "../"}[built_by.host] + "sub/alpha.cpp Alpha(ping)"
@@ -47,13 +49,18 @@ def test_macros_of_headers_that_are_not_read(built_by):
             "main.cpp": main("a.h", "b.h", "A", "B"),
         }
     )
-    log = built_by.declare(app("main.cpp a.cpp", includes=["system"], flags=STRICT)).check("A(major) B(ping)")
+    log = built_by.declare(app("main.cpp a.cpp", includes=["system"], flags=STRICT)).check(
+        "A(major) B(ping)"
+    )
     assert log.compiled == ["a.cpp", "main.cpp"]
 
 
 def test_the_users_own_prefix_map_still_applies(waf):
     waf.write(
-        {"a.h": header("A"), "a.cpp": source("A", "a.h", "#include <cstdio>\nint main() { std::puts(__FILE__); }")}
+        {
+            "a.h": header("A"),
+            "a.cpp": source("A", "a.h", "#include <cstdio>\nint main() { std::puts(__FILE__); }"),
+        }
     )
     waf.declare(app("a.cpp", flags=["-fmacro-prefix-map=../=top/"])).check("top/a.cpp")
 
@@ -80,7 +87,9 @@ def test_what_only_folding_can_compile(project):
             "main.cpp": inline("Local") + main("alpha.h", "bare.h", "Alpha", "Bare", "Local"),
         }
     )
-    project.declare(app("main.cpp alpha.cpp bare.cpp", automoc_compile="unity")).check("Alpha(tick) Bare() Local()")
+    project.declare(app("main.cpp alpha.cpp bare.cpp", automoc_compile="unity")).check(
+        "Alpha(tick) Bare() Local()"
+    )
 
 
 @only_under("waf")
@@ -91,8 +100,11 @@ def test_either_way_of_an_if(project):
         {
             **pair("Alpha", "alpha", tail=maybe),
             "api/opt.h": header("Opt", slot),
-            "impl.cpp": '#include "api/opt.h"\n' + when("defined(ON)", "Opt::Opt() {}\nvoid Opt::act() {}"),
-            "main.cpp": main("alpha.h", "api/opt.h", "Alpha", tail=maybe + "\n" + when("defined(ON)", "Opt opt;")),
+            "impl.cpp": '#include "api/opt.h"\n'
+            + when("defined(ON)", "Opt::Opt() {}\nvoid Opt::act() {}"),
+            "main.cpp": main(
+                "alpha.h", "api/opt.h", "Alpha", tail=maybe + "\n" + when("defined(ON)", "Opt opt;")
+            ),
         }
     )
     for defines in ([], ["ON"]):
@@ -105,10 +117,13 @@ def test_a_precompiled_header_is_used(project):
     project.write({"alpha.cpp": "#include <pch.h>\n" + ALPHA["alpha.cpp"]})
     qt = machine.run(["pkg-config", "--cflags", "Qt5Core"]).split()
     (project.root / "gch").mkdir()
-    machine.run(["g++", "-std=gnu++17", "-fPIC", *qt, "-x", "c++-header", "pch.h", "-o", "gch/pch.h.gch"], project.root)
-    log = project.declare(app(includes=["gch", "."], flags=["-H", "-Winvalid-pch", "-Werror"])).check(
-        "Alpha(ping)", "-j1"
+    machine.run(
+        ["g++", "-std=gnu++17", "-fPIC", *qt, "-x", "c++-header", "pch.h", "-o", "gch/pch.h.gch"],
+        project.root,
     )
+    log = project.declare(
+        app(includes=["gch", "."], flags=["-H", "-Winvalid-pch", "-Werror"])
+    ).check("Alpha(ping)", "-j1")
     assert log.compiled == ["alpha.cpp", "main.cpp"]
     assert any(line.startswith("! ") and line.endswith("pch.h.gch") for line in log.splitlines())
 
@@ -124,12 +139,22 @@ def test_a_precompiled_header_given_by_flag(built_by):
     qt = machine.run(["pkg-config", "--cflags", "Qt5Core"]).split()
     suffix = {"g++": "gch", "clang++": "pch"}[built_by.cxx]
     machine.run(
-        [built_by.cxx, "-std=gnu++17", "-fPIC", *qt, "-x", "c++-header", "pch.h", "-o", f"pch.h.{suffix}"],
+        [
+            built_by.cxx,
+            "-std=gnu++17",
+            "-fPIC",
+            *qt,
+            "-x",
+            "c++-header",
+            "pch.h",
+            "-o",
+            f"pch.h.{suffix}",
+        ],
         built_by.root,
     )
-    built_by.declare(app(flags=["-include", str(built_by.root / "pch.h"), "-Winvalid-pch", "-Werror"])).check(
-        "Alpha(ping)"
-    )
+    built_by.declare(
+        app(flags=["-include", str(built_by.root / "pch.h"), "-Winvalid-pch", "-Werror"])
+    ).check("Alpha(ping)")
 
 
 @only_under("waf")

@@ -20,16 +20,27 @@ def autogen(project, ok=True):
 def test_dbus_by_qmakes_and_cmakes_names(project):
     project.modules = ["DBus"]
     code = main("lamp_adaptor.h", "lampinterface.h", "LampAdaptor", "OrgExampleLampInterface")
-    project.write({"org.example.Lamp.xml": LAMP, "main.cpp": code}).declare(app("main.cpp org.example.Lamp.xml"))
+    project.write({"org.example.Lamp.xml": LAMP, "main.cpp": code}).declare(
+        app("main.cpp org.example.Lamp.xml")
+    )
     project.build()
     assert "LampAdaptor(dimmed)" in project.prints()
     assert project.prints().endswith(" OrgExampleLampInterface(dimmed)")
-    assert "org.example.Lamp.xml:1: error" in project.write({"org.example.Lamp.xml": LAMP[:-9]}).build(ok=False)
+    assert "org.example.Lamp.xml:1: error" in project.write(
+        {"org.example.Lamp.xml": LAMP[:-9]}
+    ).build(ok=False)
 
 
 def test_a_shader_follows_its_includes(project):
     project.qt = 6
-    project.write({"a.frag": SHADER, "tint.glsl": "#define TINT 1.0\n", "r.qrc": qrc("a.frag.qsb"), "main.cpp": ""})
+    project.write(
+        {
+            "a.frag": SHADER,
+            "tint.glsl": "#define TINT 1.0\n",
+            "r.qrc": qrc("a.frag.qsb"),
+            "main.cpp": "",
+        }
+    )
     autogen(project.declare(app("main.cpp a.frag r.qrc")))
     assert autogen(project).idle
     written = autogen(project.write({"tint.glsl": "#define TINT 0.5\n"})).written
@@ -52,12 +63,18 @@ def test_files_with_no_qrc_in_a_static_library_and_a_big_resource(project):
     files = {"art/one.txt": "one", "blob": blob, "r.qrc": qrc("blob"), "kit.cpp": ""}
     same = '\nstatic bool same() { QFile a(":/blob"), b(FILE); a.open(a.ReadOnly); b.open(b.ReadOnly);\n'
     same += 'return a.readAll() == b.readAll(); }\nstruct End { ~End() { std::puts(same() ? "same" : "other"); } };'
-    code = prints_resource("icons/art/one.txt", "blob").replace("int main() {", same + "\nint main() { End end;")
+    code = prints_resource("icons/art/one.txt", "blob").replace(
+        "int main() {", same + "\nint main() { End end;"
+    )
     kit = target("kit", "kit.cpp", "static", autorcc_files={"/icons": "art/*.txt"})
     program = app("main.cpp r.qrc", use=["kit"], flags=["-flto"])
-    project.write({**files, "main.cpp": code.replace("FILE", f'"{project.root}/blob"')}).declare(kit, program)
+    project.write({**files, "main.cpp": code.replace("FILE", f'"{project.root}/blob"')}).declare(
+        kit, program
+    )
     project.check("one big same")
-    assert project.generated("qrc_r.cpp")[0].stat().st_size < 3.5 * len(blob)  # rcc's own array takes 5 times
+    assert project.generated("qrc_r.cpp")[0].stat().st_size < 3.5 * len(
+        blob
+    )  # rcc's own array takes 5 times
 
 
 def test_any_other_tool_is_one_call_away(project):

@@ -12,7 +12,9 @@ from projects import Project, app
 
 
 def test_a_logged_compile_can_be_pasted_into_a_shell(scons):
-    scons.after = "print(type(env.File('alpha.o')).__module__, env['BUILDERS']['Object'].target_scanner.name)"
+    scons.after = (
+        "print(type(env.File('alpha.o')).__module__, env['BUILDERS']['Object'].target_scanner.name)"
+    )
     log = scons.write(ALPHA).declare(app()).build("build/alpha.o")
     assert "SCons.Node.FS AutomocScanner" in log
     made = (scons.out / "alpha.o").read_bytes()
@@ -49,14 +51,18 @@ def test_wafs_unity_extra(waf, is_feature):
     waf.command = machine.waf_with_extras()
     waf.setup, waf.before = ("conf.load('unity')", "") if is_feature else ("", "bld.load('unity')")
     features = "qt automoc" + " unity" * is_feature
-    waf.write({**ALPHA, **pair("B", "b")}).declare(app("main.cpp alpha.cpp b.cpp", features=features))
+    waf.write({**ALPHA, **pair("B", "b")}).declare(
+        app("main.cpp alpha.cpp b.cpp", features=features)
+    )
     assert len(waf.check("Alpha(ping)").compiled) == 1
 
 
 def test_wafs_step(waf):
     waf.write(ALPHA).declare(app("alpha.cpp", kind="objects")).build()
     assert waf.call("step", "--files=alpha.cpp").compiled == ["alpha.cpp"]
-    assert "Alpha::staticMetaObject" in machine.run(["nm", "-C", "--defined-only", *waf.out.glob("*.o")])
+    assert "Alpha::staticMetaObject" in machine.run(
+        ["nm", "-C", "--defined-only", *waf.out.glob("*.o")]
+    )
 
 
 @pytest.mark.parametrize("host", ["scons", "waf"])
@@ -64,7 +70,10 @@ def test_an_idle_build_imports_neither_lexer_nor_planner(tmp_path, host):
     project = Project(tmp_path, host)
     project.before = "import atexit, sys; atexit.register(lambda: print(*sys.modules))"
     project.write(ALPHA).declare(app("alpha.cpp", kind="static", autopch=True))
-    heavy = {f"automoc_core.{name}" for name in ("scan.lexer", "engine.planner", "engine.pch.precompiler")}
+    heavy = {
+        f"automoc_core.{name}"
+        for name in ("scan.lexer", "engine.planner", "engine.pch.precompiler")
+    }
     assert heavy <= set(project.build().split())
     assert not heavy & set(project.write({".alpha.h.swp": ""}).build().split())
 

@@ -24,9 +24,7 @@ def build(bld):
     bld(features='qt{major} cxx cxxprogram', source='main.cpp', moc='a.h', use='QT{major}CORE', target='app',
         lang='de', langname='texts')
 """
-SHOWS = (
-    '#include <QFile>\nstatic struct End { ~End() { std::printf("%d %d", QT_VERSION_MAJOR, found); } int found; } end;'
-)
+SHOWS = '#include <QFile>\nstatic struct End { ~End() { std::printf("%d %d", QT_VERSION_MAJOR, found); } int found; } end;'
 
 
 def code(resource):
@@ -49,7 +47,9 @@ def test_scons_contribs_qt5(scons):
 @pytest.mark.parametrize("major", [5, 6])
 def test_wafs_qt5(waf, major):
     waf.write({**code("de.qm"), "wscript": WSCRIPT.format(six=major == 6, major=major)})
-    assert "--qtlibs has no effect" in waf.call("configure", "build", "--qtdir=/usr", "--qtlibs=/usr/lib")
+    assert "--qtlibs has no effect" in waf.call(
+        "configure", "build", "--qtdir=/usr", "--qtlibs=/usr/lib"
+    )
     assert waf.prints() == f"A(ping)[v] {major} 1"
 
 
@@ -59,7 +59,13 @@ def test_builders_name_their_outputs_and_the_rules_leave_their_inputs_alone(scon
         "env.QtForm('panel.h', 'p.ui'), env.QtTranslation('texts/german.qm', 'de.ts')\n"
         "env.Program('app', ['main.cpp', 'a.h', *made])"
     )
-    files = {"p.ui": form(), "r.qrc": qrc("word"), "word": "word", "de.ts": catalogue("hallo"), **CLASS}
+    files = {
+        "p.ui": form(),
+        "r.qrc": qrc("word"),
+        "word": "word",
+        "de.ts": catalogue("hallo"),
+        **CLASS,
+    }
     log = scons.write({**files, "main.cpp": prints_resource("word")}).declare().check("word")
     assert log.moced == ["a.h"]
     assert {"meta.cpp", "data.cpp", "panel.h", "german.qm"} <= {path.name for path in log.written}
@@ -67,7 +73,9 @@ def test_builders_name_their_outputs_and_the_rules_leave_their_inputs_alone(scon
 
 def test_a_waf_generator_with_only_translations_installs_them(waf, tmp_path):
     waf.before = "bld(features='qt automoc', source='de.ts', install_path='${PREFIX}/texts')"
-    waf.write({"de.ts": catalogue("hallo")}).declare().call("configure", f"--prefix={tmp_path}/there", "install")
+    waf.write({"de.ts": catalogue("hallo")}).declare().call(
+        "configure", f"--prefix={tmp_path}/there", "install"
+    )
     assert (tmp_path / "there/texts/de.qm").exists()
     assert not (waf.root / "de.qm").exists()
 

@@ -31,10 +31,16 @@ def test_a_module_that_builds_on_a_librarys_module(tmp_path, host, qt, kind):
     project = Project(tmp_path, host)
     project.qt, project.modules = qt, ["Qml"]
     kit = target("kit", "kit/dial.cpp kit/Knob.qml", kind, autoqml_uri="Demo.Kit")
-    project.write(FILES).declare(kit, app(APP, use=["kit"], autoqml_uri="Demo.App")).check("1 2 3 4 dark first")
-    log = project.write({"qml/Main.qml": MAIN.replace("first", "edited")}).check("1 2 3 4 dark edited")
+    project.write(FILES).declare(kit, app(APP, use=["kit"], autoqml_uri="Demo.App")).check(
+        "1 2 3 4 dark first"
+    )
+    log = project.write({"qml/Main.qml": MAIN.replace("first", "edited")}).check(
+        "1 2 3 4 dark edited"
+    )
     assert (log.moced, len(log.compiled)) == ([], 2)  # the bytecode, and the resource with the text
-    assert "qml/Main.qml:4" in project.write({"qml/Main.qml": MAIN.replace("Gauge {", "Gauge { )")}).build(ok=False)
+    assert "qml/Main.qml:4" in project.write(
+        {"qml/Main.qml": MAIN.replace("Gauge {", "Gauge { )")}
+    ).build(ok=False)
 
 
 def test_qmllint_finds_the_module_in_the_build_folder(waf):
@@ -42,7 +48,11 @@ def test_qmllint_finds_the_module_in_the_build_folder(waf):
     use = "import Demo\nKnob {{ {0}: 1 }}\n"
     files = {"dial.h": qml_class("Dial", 3), "Knob.qml": "import Demo\nDial {}\n", "main.cpp": ""}
     waf.write(
-        {**files, "other/good.qml": use.format("objectName").replace("1", '"a"'), "other/bad.qml": use.format("lost")}
+        {
+            **files,
+            "other/good.qml": use.format("objectName").replace("1", '"a"'),
+            "other/bad.qml": use.format("lost"),
+        }
     )
     waf.declare(app(list(files), autoqml_uri="Demo")).build_arguments()
     waf.call("autogen")
@@ -53,7 +63,9 @@ def test_qmllint_finds_the_module_in_the_build_folder(waf):
 
 def test_a_missing_uri_and_a_wrong_one(project):
     project.modules = ["Qml"]
-    project.write({"a.h": header("A", "QML_ELEMENT", "#include <QtQml/qqml.h>"), "a.cpp": "", "A.qml": ""})
+    project.write(
+        {"a.h": header("A", "QML_ELEMENT", "#include <QtQml/qqml.h>"), "a.cpp": "", "A.qml": ""}
+    )
     project.declare(app("a.cpp a.h")).build_arguments()
     assert "a.h:9: warning: QML will not know this class" in project.call("autogen")
     assert "warning" not in project.declare(app("a.cpp a.h", autoqml_uri=False)).call("autogen")

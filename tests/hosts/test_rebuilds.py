@@ -77,7 +77,9 @@ def test_everything_generated_from_clean(tmp_path, host, way):
         "made.h": header("Made", plugin, '#include "config.h"'),
         "config.h": "#define LEVEL 2",
         "meta.json": '{"k": "first"}',
-        "made.cpp": source("Made", "made.h", inline("Local") + when("0 || NEVER", '#include "ui_panel.h"')),
+        "made.cpp": source(
+            "Made", "made.h", inline("Local") + when("0 || NEVER", '#include "ui_panel.h"')
+        ),
         "panel.ui": form(),
         "r.qrc": qrc("word"),
         "word": "one",
@@ -89,10 +91,17 @@ def test_everything_generated_from_clean(tmp_path, host, way):
         "return f.open(QIODevice::ReadOnly) && std::puts(f.readAll()); }();"
     )
     project.write({"main.cpp": "#include <QFile>\n" + main("made.h", "Made", tail=shows)})
-    project.declare(app("main.cpp made.cpp panel.ui r.qrc", includes=["."])).check("one Made(ping)", *arguments)
+    project.declare(app("main.cpp made.cpp panel.ui r.qrc", includes=["."])).check(
+        "one Made(ping)", *arguments
+    )
     assert project.generated("ui_panel.h")
-    project.write({"config.h.txt": "#define LEVEL 1", "word.txt": "two"}).check("two Made()", *arguments)
-    assert "made.h" in project.write({"meta.json.txt": '{"k": "second"}'}).check("two Made()", *arguments).moced
+    project.write({"config.h.txt": "#define LEVEL 1", "word.txt": "two"}).check(
+        "two Made()", *arguments
+    )
+    assert (
+        "made.h"
+        in project.write({"meta.json.txt": '{"k": "second"}'}).check("two Made()", *arguments).moced
+    )
 
 
 def test_the_least_work(project):
@@ -141,7 +150,9 @@ def test_changes_of_define_compiler_moc_and_qt(project, tmp_path):
 def test_deleted_and_damaged_outputs(project):
     project.write({**ALPHA, "r.qrc": qrc()}).declare(app("main.cpp alpha.cpp r.qrc")).build()
     project.generated("moc_alpha.cpp")[0].write_text("half a fi")
-    assert project.write({"alpha.cpp": source("Alpha", "alpha.h", "int a;")}).check("Alpha(ping)").moced == ["alpha.h"]
+    assert project.write({"alpha.cpp": source("Alpha", "alpha.h", "int a;")}).check(
+        "Alpha(ping)"
+    ).moced == ["alpha.h"]
     shutil.rmtree(project.out / "app_autogen")
     project.write({"alpha.cpp": source("Alpha", "alpha.h", "int b;")}).check("Alpha(ping)")
 
@@ -168,7 +179,9 @@ def test_a_build_killed_while_moc_writes(project, tmp_path):
 def test_an_idle_build_starts_no_tool(project, tmp_path):
     calls = tmp_path / "calls"
     tools = {
-        name: machine.script(tmp_path / name, f'[ $1 = --version ] || echo >>{calls}; exec {real} "$@"')
+        name: machine.script(
+            tmp_path / name, f'[ $1 = --version ] || echo >>{calls}; exec {real} "$@"'
+        )
         for name, real in (("g++", shutil.which("g++")), ("moc", machine.qt_tool("moc")))
     }
     project.cxx = str(tools["g++"])
@@ -179,7 +192,9 @@ def test_an_idle_build_starts_no_tool(project, tmp_path):
 
 
 def test_only_our_own_files_are_swept(project):
-    project.write(pair("A", "a", tail='#include "moc_a.cpp"\n' + main("A"))).declare(app("a.cpp")).build()
+    project.write(pair("A", "a", tail='#include "moc_a.cpp"\n' + main("A"))).declare(
+        app("a.cpp")
+    ).build()
     theirs = project.out / "app_autogen/include/notes.h"
     theirs.write_text("mine")
     project.write(pair("A", "a", tail=main("A"))).check("A()")
@@ -192,7 +207,8 @@ class Model:
     def __init__(self, seed):
         self.random = random.Random(seed)
         self.classes = [
-            {"macro": True, "signal": False, "stem": f"h{n}", "home": n % 2, "included": False} for n in range(3)
+            {"macro": True, "signal": False, "stem": f"h{n}", "home": n % 2, "included": False}
+            for n in range(3)
         ]
         self.level, self.mode, self.written = 1, "fold", {}
 
@@ -214,13 +230,24 @@ class Model:
         files = {"level.h": f"#define LEVEL {self.level}\n", "s0.cpp": "", "s1.cpp": ""}
         for number, each in enumerate(self.classes):
             name, stem = f"C{number}", each["stem"]
-            body = when("LEVEL > 1", PING) + "\n" + "signals: void more();" * each["signal"] if each["macro"] else ""
-            files[f"{stem}.h"] = header(name, body, '#include "level.h"', "Q_OBJECT" * each["macro"])
-            files[f"s{each['home']}.cpp"] += source(name, f"{stem}.h", f'#include "moc_{stem}.cpp"' * each["included"])
+            body = (
+                when("LEVEL > 1", PING) + "\n" + "signals: void more();" * each["signal"]
+                if each["macro"]
+                else ""
+            )
+            files[f"{stem}.h"] = header(
+                name, body, '#include "level.h"', "Q_OBJECT" * each["macro"]
+            )
+            files[f"s{each['home']}.cpp"] += source(
+                name, f"{stem}.h", f'#include "moc_{stem}.cpp"' * each["included"]
+            )
         files["s0.cpp"] += main(*(f"{each['stem']}.h" for each in self.classes), "C0", "C1", "C2")
         before = self.written.get(project.root, {})
         project.write(
-            {**dict.fromkeys(before.keys() - files.keys()), **{n: t for n, t in files.items() if before.get(n) != t}}
+            {
+                **dict.fromkeys(before.keys() - files.keys()),
+                **{n: t for n, t in files.items() if before.get(n) != t},
+            }
         )
         self.written[project.root] = files
         return project.declare(app("s0.cpp s1.cpp", automoc_compile=self.mode))

@@ -57,7 +57,8 @@ def test_flags_that_name_the_source_or_run_a_command(scons):
     body = when("defined(IN_alpha) && defined(QUOTED)", PING)
     scons.write({**ALPHA, "alpha.h": header("Alpha", body)})
     declare(
-        scons, "env.Program('app', ['main.cpp', 'alpha.cpp'], CPPFLAGS='-DIN_${SOURCE.filebase} `echo -DQUOTED`')"
+        scons,
+        "env.Program('app', ['main.cpp', 'alpha.cpp'], CPPFLAGS='-DIN_${SOURCE.filebase} `echo -DQUOTED`')",
     ).check("Alpha(ping)")
 
 
@@ -69,14 +70,21 @@ def test_an_environment_without_the_tool_is_unaffected_and_may_link_our_objects(
     )
     log = declare(scons, lines).check("Alpha(ping)")
     assert log.moced == ["alpha.h"]
-    assert [line.split()[2] for line in log.splitlines() if "_autogen/include" in line] == ["build/alpha.o"]
+    assert [line.split()[2] for line in log.splitlines() if "_autogen/include" in line] == [
+        "build/alpha.o"
+    ]
 
 
 def test_a_shared_object_folds_only_what_all_its_targets_want(scons):
     scons.write({**ALPHA, "check.cpp": main("alpha.h", "Alpha", tail='#include "moc_alpha.cpp"')})
-    declare(scons, "env.Program('app', ['main.cpp', 'alpha.cpp'])\nenv.Program('check', ['check.cpp', 'alpha.cpp'])")
+    declare(
+        scons,
+        "env.Program('app', ['main.cpp', 'alpha.cpp'])\nenv.Program('check', ['check.cpp', 'alpha.cpp'])",
+    )
     scons.check("Alpha(ping)", "build/app")
-    assert scons.check("Alpha(ping) Alpha(ping)", programs=["app", "check"]).compiled == ["check.cpp"]
+    assert scons.check("Alpha(ping) Alpha(ping)", programs=["app", "check"]).compiled == [
+        "check.cpp"
+    ]
 
 
 def test_an_object_shared_with_the_program_that_generates_a_source(scons):
@@ -84,7 +92,9 @@ def test_an_object_shared_with_the_program_that_generates_a_source(scons):
         '#include "alpha.h"\n#include <cstdio>\n'
         'int main() { Alpha a; std::puts("#include <QObject>\\nclass Made : public QObject { Q_OBJECT };"); }'
     )
-    scons.write({**ALPHA, "gen.cpp": generator, "main.cpp": main("alpha.h", "made.h", "Alpha", "Made")})
+    scons.write(
+        {**ALPHA, "gen.cpp": generator, "main.cpp": main("alpha.h", "made.h", "Alpha", "Made")}
+    )
     lines = (
         "env.Append(CPPPATH=['.'])\nenv.Program('app', ['main.cpp', 'alpha.cpp', 'made.h'])\n"
         "env.Command('made.h', env.Program('gen', ['gen.cpp', 'alpha.cpp']), '$SOURCE >$TARGET')"
@@ -112,7 +122,13 @@ def test_a_header_that_the_user_mocs_is_not_done_twice(scons):
 
 
 def test_versioned_installed_and_header_only_libraries(scons):
-    scons.write({"api/a.h": header("A", "void f();"), "one.cpp": source("A", "api/a.h"), "lone.h": inline("Lone")})
+    scons.write(
+        {
+            "api/a.h": header("A", "void f();"),
+            "one.cpp": source("A", "api/a.h"),
+            "lone.h": inline("Lone"),
+        }
+    )
     scons.write({"main.cpp": main("api/a.h", "lone.h", "A", "Lone", tail="void A::f() {}")})
     lines = (
         "env.SharedLibrary('one', ['one.cpp'], SHLIBVERSION='1.2.3')\n"
@@ -124,13 +140,17 @@ def test_versioned_installed_and_header_only_libraries(scons):
 
 
 def test_debug_and_release_side_by_side(scons):
-    scons.write({**ALPHA, "alpha.h": header("Alpha", when("defined(IS_debug)", PING))}).declare(app())
+    scons.write({**ALPHA, "alpha.h": header("Alpha", when("defined(IS_debug)", PING))}).declare(
+        app()
+    )
     top = (scons.root / "SConstruct").read_text().partition("SConscript(")[0]
     variants = (
         "for name in ('debug', 'release'):\n"
         "    SConscript('SConscript', {'env': env.Clone(CPPDEFINES=['IS_' + name])}, variant_dir='build/' + name)\n"
     )
-    scons.write({"SConstruct": top + variants}).check("Alpha(ping) Alpha()", programs=["debug/app", "release/app"])
+    scons.write({"SConstruct": top + variants}).check(
+        "Alpha(ping) Alpha()", programs=["debug/app", "release/app"]
+    )
 
 
 def test_nodes_in_settings(scons):
@@ -139,7 +159,11 @@ def test_nodes_in_settings(scons):
         "AUTOMOC_DEPENDS=[Value(ARGUMENTS['v'])])"
     )
     declare(scons.write({**ALPHA, "b.h": inline("B")}), lines)
-    assert [scons.call("autogen", f"v={value}").moced for value in "112"] == [["alpha.h"], [], ["alpha.h"]]
+    assert [scons.call("autogen", f"v={value}").moced for value in "112"] == [
+        ["alpha.h"],
+        [],
+        ["alpha.h"],
+    ]
 
 
 def test_comstr(scons):
@@ -148,26 +172,31 @@ def test_comstr(scons):
         scons, "env.Program('app', 'alpha.cpp', AUTOMOCCOMSTR='MOC! $TARGET')"
     ).call("autogen")
     scons.write({"alpha.h": header("Alpha")})
-    assert "/moc -nn " in declare(scons, "env.Program('app', 'alpha.cpp', AUTOMOCCOMSTR='')").call("autogen")
+    assert "/moc -nn " in declare(scons, "env.Program('app', 'alpha.cpp', AUTOMOCCOMSTR='')").call(
+        "autogen"
+    )
 
 
 def test_configure_checks_before_a_generated_header(scons):
-    scons.before = "conf = Configure(env); assert conf.CheckLib('m', language='C++'); env = conf.Finish()"
-    scons.generate = {"alpha.h": "alpha.txt"}
-    scons.write({**ALPHA, "alpha.h": None, "alpha.txt": ALPHA["alpha.h"]}).declare(app(includes=["."])).check(
-        "Alpha(ping)"
+    scons.before = (
+        "conf = Configure(env); assert conf.CheckLib('m', language='C++'); env = conf.Finish()"
     )
+    scons.generate = {"alpha.h": "alpha.txt"}
+    scons.write({**ALPHA, "alpha.h": None, "alpha.txt": ALPHA["alpha.h"]}).declare(
+        app(includes=["."])
+    ).check("Alpha(ping)")
 
 
 def test_interactive_mode_plans_each_build(scons):
     scons.write(ALPHA).declare(app())
     machine.write(
         scons.root,
-        {"next.h": header("Alpha", PONG), "next.cpp": source("Alpha", "alpha.h", '#include "moc_alpha.cpp"')},
+        {
+            "next.h": header("Alpha", PONG),
+            "next.cpp": source("Alpha", "alpha.h", '#include "moc_alpha.cpp"'),
+        },
     )
-    commands = (
-        "build\nshell build/app\nshell cp next.h alpha.h\nshell cp next.cpp alpha.cpp\nbuild\nshell build/app\nexit\n"
-    )
+    commands = "build\nshell build/app\nshell cp next.h alpha.h\nshell cp next.cpp alpha.cpp\nbuild\nshell build/app\nexit\n"
     log = scons.call("--interactive", stdin=commands)
     assert log.index("Alpha(ping) ") < log.index("Alpha(ping,pong) ")
 
@@ -212,11 +241,17 @@ def test_the_oldest_scons(scons, duplicate):
 def test_a_generated_source_is_compiled_and_linked_like_the_others(scons):
     """Its object follows the flags, is logged as its command, and stands before a library among the sources."""
     lone = inline("Lone", "public slots:\n    void call();")
-    files = {"lone.h": lone, "kit.cpp": '#include "lone.h"\nvoid Lone::call() {}', "main.cpp": main("lone.h", "Lone")}
+    files = {
+        "lone.h": lone,
+        "kit.cpp": '#include "lone.h"\nvoid Lone::call() {}',
+        "main.cpp": main("lone.h", "Lone"),
+    }
     scons.after = (
         "kit = env.StaticLibrary('kit', 'kit.cpp', AUTOMOC=False)\n"
         "env.Program('app', ['main.cpp', 'lone.h', kit], AUTOMOC_COMPILE='unity', CCFLAGS=ARGUMENTS['flag'])"
     )
     log = scons.write(files).declare().check("Lone(call)", "flag=-Wall")
-    assert [line.split()[0] for line in log.splitlines() if "mocs_compilation.o" in line] == [scons.cxx] * 2
+    assert [line.split()[0] for line in log.splitlines() if "mocs_compilation.o" in line] == [
+        scons.cxx
+    ] * 2
     assert "mocs_compilation.cpp" in scons.build("flag=-Wextra").compiled

@@ -19,7 +19,9 @@ def text_of(project, name):
 
 @pytest.fixture
 def all_tools(project):
-    return project.write({**pair("A", "a", tail='#include "ui_p.h"'), "p.ui": form(), "r.qrc": qrc("p.ui")})
+    return project.write(
+        {**pair("A", "a", tail='#include "ui_p.h"'), "p.ui": form(), "r.qrc": qrc("p.ui")}
+    )
 
 
 def test_switches_and_skips(all_tools):
@@ -52,10 +54,15 @@ def test_options(all_tools):
 def test_executables(all_tools):
     for tool in ("moc", "uic", "rcc"):
         machine.script(
-            all_tools.root / "bin" / tool, f'touch {all_tools.root}/{tool}.ran; exec {machine.qt_tool(tool)} "$@"'
+            all_tools.root / "bin" / tool,
+            f'touch {all_tools.root}/{tool}.ran; exec {machine.qt_tool(tool)} "$@"',
         )
     autogen(
-        all_tools, app("a.cpp r.qrc", **{f"auto{tool}_executable": f"bin/{tool}" for tool in ("moc", "uic", "rcc")})
+        all_tools,
+        app(
+            "a.cpp r.qrc",
+            **{f"auto{tool}_executable": f"bin/{tool}" for tool in ("moc", "uic", "rcc")},
+        ),
     )
     assert len(list(all_tools.root.glob("*.ran"))) == 3
 
@@ -70,14 +77,22 @@ def test_search_paths(project):
 def test_mode_and_no_fold(project):
     project.write({"a.cpp": inline("L")})
     autogen(project, app("a.cpp"))
-    assert "as strict mode requires" in autogen(project, app("a.cpp", automoc_mode="strict"), ok=False)
-    assert 'Add #include "a.moc"' in autogen(project, app("a.cpp", automoc_no_fold="a.cpp"), ok=False)
+    assert "as strict mode requires" in autogen(
+        project, app("a.cpp", automoc_mode="strict"), ok=False
+    )
+    assert 'Add #include "a.moc"' in autogen(
+        project, app("a.cpp", automoc_no_fold="a.cpp"), ok=False
+    )
 
 
 @only_under("scons")
 def test_compile(project):
     project.write({**pair("A", "a", tail=main("A")), **pair("B", "b")})
-    for mode, extra in (("unity", ["mocs_compilation.cpp"]), ("separate", ["moc_a.cpp", "moc_b.cpp"]), ("fold", [])):
+    for mode, extra in (
+        ("unity", ["mocs_compilation.cpp"]),
+        ("separate", ["moc_a.cpp", "moc_b.cpp"]),
+        ("fold", []),
+    ):
         log = project.declare(app("a.cpp b.cpp", automoc_compile=mode)).check("A()")
         assert [name for name in log.compiled if name.startswith("moc")] == extra
 
@@ -111,7 +126,9 @@ def test_compiler_predefines(project):
 
 
 def test_build_dir(project, tmp_path):
-    project.write({**ALPHA, "alpha.cpp": source("Alpha", "alpha.h", inline("L") + '#include "alpha.moc"')})
+    project.write(
+        {**ALPHA, "alpha.cpp": source("Alpha", "alpha.h", inline("L") + '#include "alpha.moc"')}
+    )
     project.declare(app(autogen_build_dir="gen")).check("Alpha(ping)")
     assert all(path.is_relative_to(project.out / "gen") for path in project.generated())
     project.declare(app(autogen_build_dir=str(tmp_path / "outside"))).check("Alpha(ping)")
@@ -119,11 +136,18 @@ def test_build_dir(project, tmp_path):
 
 
 def test_a_long_command_goes_through_a_response_file(project, tmp_path):
-    moc = machine.script(tmp_path / "moc", f'echo "$@" >{tmp_path}/words; exec {machine.qt_tool("moc")} "$@"')
+    moc = machine.script(
+        tmp_path / "moc", f'echo "$@" >{tmp_path}/words; exec {machine.qt_tool("moc")} "$@"'
+    )
     project.write(pair("A", "my dir/a", 'Q_CLASSINFO("k", TEXT)'))
     autogen(
         project,
-        app(["my dir/a.cpp"], defines=['TEXT="a b"'], automoc_executable=str(moc), autogen_command_line_length_max=50),
+        app(
+            ["my dir/a.cpp"],
+            defines=['TEXT="a b"'],
+            automoc_executable=str(moc),
+            autogen_command_line_length_max=50,
+        ),
     )
     assert (tmp_path / "words").read_text().startswith("@")
     assert '"a b' in text_of(project, "moc_a.cpp")

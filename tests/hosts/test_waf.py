@@ -11,12 +11,19 @@ def test_objects_carry_their_classes_and_resources_into_a_later_group(waf):
             **ALPHA,
             "lone.h": inline("Lone"),
             "r.qrc": qrc(),
-            "main.cpp": main("alpha.h", "lone.h", "Alpha", "Lone", tail="void f() { Q_INIT_RESOURCE(r); }"),
+            "main.cpp": main(
+                "alpha.h", "lone.h", "Alpha", "Lone", tail="void f() { Q_INIT_RESOURCE(r); }"
+            ),
         }
     )
     waf.after = "bld.add_group()\nbld.program(target='later', source='main.cpp', use='parts')"
-    waf.declare(target("parts", "alpha.cpp lone.h r.qrc", "objects"), app("main.cpp", use=["parts"]))
-    assert waf.check("Alpha(ping) Lone() Alpha(ping) Lone()", programs=["app", "later"]).moced == ["alpha.h", "lone.h"]
+    waf.declare(
+        target("parts", "alpha.cpp lone.h r.qrc", "objects"), app("main.cpp", use=["parts"])
+    )
+    assert waf.check("Alpha(ping) Lone() Alpha(ping) Lone()", programs=["app", "later"]).moced == [
+        "alpha.h",
+        "lone.h",
+    ]
 
 
 def test_use_brings_defines_includes_and_qt(waf):
@@ -28,10 +35,12 @@ def test_use_brings_defines_includes_and_qt(waf):
             "kit.cpp": "",
         }
     )
-    waf.after = "bld.program(features='qt automoc', target='app', source='main.cpp alpha.cpp', use='kit')"
-    waf.declare(target("kit", "kit.cpp", "static", export_defines="EXPORTED", export_includes="inc")).check(
-        "Alpha(ping)"
+    waf.after = (
+        "bld.program(features='qt automoc', target='app', source='main.cpp alpha.cpp', use='kit')"
     )
+    waf.declare(
+        target("kit", "kit.cpp", "static", export_defines="EXPORTED", export_includes="inc")
+    ).check("Alpha(ping)")
 
 
 def test_targets_posts_a_generator_named_in_use(waf):
@@ -51,7 +60,9 @@ def test_variants_install_and_uninstall(waf, tmp_path):
         "from waflib.Build import BuildContext\nfor name in ('debug', 'release'):\n"
         "    class Variant(BuildContext):\n        cmd = variant = name\n"
     )
-    waf.write({"wscript": variants + (waf.root / "wscript").read_text()}).call("configure", "debug", "release")
+    waf.write({"wscript": variants + (waf.root / "wscript").read_text()}).call(
+        "configure", "debug", "release"
+    )
     assert waf.prints("debug/app", "release/app") == "Alpha(ping) Alpha()"
     assert waf.call("debug", "release").idle
     waf.call("install", f"--destdir={tmp_path}/stage")
@@ -73,7 +84,12 @@ def test_beside_wafs_own_qt5_tool(waf):
 
 
 def test_the_moc_list_needs_no_visible_macro(waf):
-    waf.write({"k.h": header("K", top="#define MINE Q_OBJECT", macro="MINE"), "m.cpp": source("K", "k.h") + main("K")})
+    waf.write(
+        {
+            "k.h": header("K", top="#define MINE Q_OBJECT", macro="MINE"),
+            "m.cpp": source("K", "k.h") + main("K"),
+        }
+    )
     waf.declare(app("m.cpp", moc="k.h")).check("K()")
 
 
@@ -81,7 +97,8 @@ def test_a_library_of_headers_only(waf):
     waf.write({"lone.h": inline("Lone"), "main.cpp": main("lone.h", "Lone")})
     assert "Add 'cxx'" in waf.declare(target("lone", "lone.h", "static")).build(ok=False)
     waf.declare(
-        target("lone", "lone.h", "static", features="cxx cxxstlib qt automoc"), app("main.cpp", use=["lone"])
+        target("lone", "lone.h", "static", features="cxx cxxstlib qt automoc"),
+        app("main.cpp", use=["lone"]),
     ).check("Lone()")
 
 

@@ -31,7 +31,9 @@ def msvc(scons, tmp_path):
         machine.script(tmp_path / "tools" / name, STAND_IN % (calls, machine.need("clang")))
 
     def build(lines, files=()):
-        scons.write({**ALPHA, **dict(files), "SConstruct": MSVC % str(tmp_path / "tools") + lines}).build()
+        scons.write(
+            {**ALPHA, **dict(files), "SConstruct": MSVC % str(tmp_path / "tools") + lines}
+        ).build()
         return calls.read_text().splitlines()
 
     return build
@@ -46,7 +48,14 @@ def test_qts_flags_debug_libraries_and_a_resource_script(msvc):
     lines = "env.Append(CCFLAGS=['/MDd'])\nenv.Program('app', ['main.cpp', 'alpha.cpp', env.RES('icon.rc')])"
     calls = msvc(lines, {"icon.rc": ""})
     compile_ = set(call_with(calls, "cl", "alpha.cpp"))
-    assert {"/EHsc", "/utf-8", "/Zc:__cplusplus", "/permissive-", "-DUNICODE", "-DWIN32"} <= compile_
+    assert {
+        "/EHsc",
+        "/utf-8",
+        "/Zc:__cplusplus",
+        "/permissive-",
+        "-DUNICODE",
+        "-DWIN32",
+    } <= compile_
     assert not {"/MD", "-fPIC", "-DQT_NO_DEBUG"} & compile_
     assert "Qt6Cored.lib" in call_with(calls, "link", "app.exe")
     assert not {"/Zc:__cplusplus", "/permissive-"} & set(call_with(calls, "rc", "icon.rc"))
@@ -58,7 +67,15 @@ def test_scons_own_precompiled_header_a_def_file_and_a_dll_that_owns_its_class(m
         "env.SharedLibrary('kit', ['alpha.cpp', 'r.qrc'], WINDOWS_INSERT_DEF=True)\n"
         "env.Program('app', ['main.cpp', 'alpha.h'], LIBS=['kit'], LIBPATH=['.'])"
     )
-    calls = msvc(lines, {"stable.cpp": '#include "stable.h"', "stable.h": "", "kit.def": "", "r.qrc": qrc("kit.def")})
+    calls = msvc(
+        lines,
+        {
+            "stable.cpp": '#include "stable.h"',
+            "stable.h": "",
+            "kit.def": "",
+            "r.qrc": qrc("kit.def"),
+        },
+    )
     for name in ("mocs_compilation.cpp", "qrc_r.cpp"):
         assert call_with(calls, "cl", name)[-1] == "/Y-"
     assert [path.parts[-3] for path in scons.root.rglob("moc_alpha.cpp")] == ["kit.dll_autogen"]
@@ -85,7 +102,9 @@ SCons.Script.main()"""
 def test_a_slot_that_windows_h_has_renamed(project):
     project.cxx = machine.need("x86_64-w64-mingw32-g++-posix")
     body = "public slots:\n    void SendMessage() {}"
-    project.write(pair("A", "a", body, top="#include <qt_windows.h>")).declare(app("a.cpp", kind="static"))
+    project.write(pair("A", "a", body, top="#include <qt_windows.h>")).declare(
+        app("a.cpp", kind="static")
+    )
     project.before = "env['AR'] = 'ar'" if project.host == "scons" else ""
     assert "apart" not in project.build()
 

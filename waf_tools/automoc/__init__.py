@@ -23,7 +23,9 @@ def options(opt: Any) -> None:
 
     _old_names.add_options(opt)
     if not opt.parser.get_option("--automoc-explain"):
-        opt.add_option("--automoc-explain", action="store_true", help="say why each file is or is not moc'ed")
+        opt.add_option(
+            "--automoc-explain", action="store_true", help="say why each file is or is not moc'ed"
+        )
 
 
 def configure(conf: Any) -> None:

@@ -54,12 +54,17 @@ class Build:
     def describe(self, generator: Any) -> api.Target | None:
         """Later groups cannot be posted yet. Posting one of this group does not build it, whatever --targets says."""
         bld = self._bld
-        if not getattr(generator, "posted", False) and bld.get_group_idx(generator) <= bld.current_group:
+        if (
+            not getattr(generator, "posted", False)
+            and bld.get_group_idx(generator) <= bld.current_group
+        ):
             try:
                 generator.post()
             except Errors.WafError:  # it is not being built, or Waf would have stopped at this
                 return None
-        return self.description(generator).target if hasattr(generator, "_automoc_planner") else None
+        return (
+            self.description(generator).target if hasattr(generator, "_automoc_planner") else None
+        )
 
     def links(self, generator: Any) -> Iterator[Any]:
         return used_generators(generator)
@@ -110,10 +115,14 @@ class automoc_plan(Task.Task):  # type: ignore[misc]  # noqa: N801 - Waf's namin
                 with api.gc_paused():
                     self._wire(build, build.plan(generator))
         except api.Pending as pending:
-            self._waiting = [build.files.producers[build.files.node(path)] for path in pending.paths]
+            self._waiting = [
+                build.files.producers[build.files.node(path)] for path in pending.paths
+            ]
             return self.runnable_status()
         except api.AutomocError as failure:
-            self.err_msg = failure.at(*script_place(generator.path, generator.get_name())).render(build.top)
+            self.err_msg = failure.at(*script_place(generator.path, generator.get_name())).render(
+                build.top
+            )
             status = Task.RUN_ME
         return status
 
@@ -129,14 +138,21 @@ class automoc_plan(Task.Task):  # type: ignore[misc]  # noqa: N801 - Waf's namin
         late = [task for job in runner.plan.jobs if (task := self._job_task(build, runner, job))]
         for index, (task, unit) in enumerate(zip(compiles, runner.target.units)):
             compile_ = runner.compiles.get(index)
-            task.hcode += runner.compile_signature(unit.config, compile_).encode("utf-8", "surrogateescape")
+            task.hcode += runner.compile_signature(unit.config, compile_).encode(
+                "utf-8", "surrogateescape"
+            )
             if compile_:
                 task.dep_nodes = task.dep_nodes + _after(task, compile_.depends, files)
-                if compile_.folds and generator.env.ENABLE_GCCDEPS:  # it needs a node for each file that was read
+                if (
+                    compile_.folds and generator.env.ENABLE_GCCDEPS
+                ):  # it needs a node for each file that was read
                     task._automoc_wrappers = [*map(files.node, runner.wrapper_files(index))]
             change_compile(task, runner, (index, compile_))
         if self.compiles:
-            late += (self._extra_task(files, runner, extra, envs[extra.config]) for extra in runner.plan.extras)
+            late += (
+                self._extra_task(files, runner, extra, envs[extra.config])
+                for extra in runner.plan.extras
+            )
         self.more_tasks = late
 
     def _job_task(self, build: Build, runner: api.Runner, job: api.Job) -> Any:
@@ -149,7 +165,10 @@ class automoc_plan(Task.Task):  # type: ignore[misc]  # noqa: N801 - Waf's namin
         if task is None or task.generator is not self.generator:
             return None
         task.assign(runner, job)
-        task.inputs, task.dep_nodes = _after(task, job.inputs, files), _after(task, job.depends, files)
+        task.inputs, task.dep_nodes = (
+            _after(task, job.inputs, files),
+            _after(task, job.depends, files),
+        )
         task.outputs = [*map(files.node, job.outputs)]
         # Handing Waf late tasks costs a walk over all that it holds, so one that is up to date ends here.
         is_done = is_late and task.is_up_to_date()
@@ -159,12 +178,17 @@ class automoc_plan(Task.Task):  # type: ignore[misc]  # noqa: N801 - Waf's namin
     def _extra_task(self, files: NodeFiles, runner: api.Runner, extra: api.Extra, env: Any) -> Any:
         generator = self.generator
         task = Task.classes["cxx"](env=env.derive(), generator=generator)
-        task.inputs, task.dep_nodes = _after(task, [extra.source], files), _after(task, extra.depends, files)
+        task.inputs, task.dep_nodes = (
+            _after(task, [extra.source], files),
+            _after(task, extra.depends, files),
+        )
         task.outputs = [files.node(extra.object_stem + ".o")]
         task.hcode += runner.compile_signature(extra.config).encode()
         task._automoc_extra = True
         if not generator.env.ENABLE_GCCDEPS:
-            task.scan = None  # the plan has named every header, and a resource's source can be large
+            task.scan = (
+                None  # the plan has named every header, and a resource's source can be large
+            )
         change_compile(task, runner, extra)
         generator.compiled_tasks.append(task)  # for users of these objects that are not posted yet
         for link in self.links:

@@ -20,7 +20,9 @@ def check_qt(conf: Any, modules: Any = "Core", version: Any = None) -> bool:
     conf.start_msg("Checking for Qt")
     try:
         qt, queue, found = _find_qt(conf, version), api.module_names(modules), {}
-        for module in queue:  # with what they need, so that qt_modules= may name less than was checked
+        for (
+            module
+        ) in queue:  # with what they need, so that qt_modules= may name less than was checked
             found[module] = api.module_flags(qt, [module], compiler, _search_environ(conf))
             queue += sorted(set(found[module].modules) - set(queue))
     except api.AutomocError as failure:
@@ -28,7 +30,11 @@ def check_qt(conf: Any, modules: Any = "Core", version: Any = None) -> bool:
         conf.fatal(failure.at(*script_place(conf.path, "check_qt")).render(conf.srcnode.abspath()))
     conf.end_msg(f"{api.dotted(qt.version)}, from {qt.origin}")
     env._AUTOMOC_QT_ASKED = str(version or env._AUTOMOC_QT_ASKED or env.QT_VERSION or "")
-    env.QT_VERSION, env.QT_FULL_VERSION, env._AUTOMOC_QT_HEADERS = qt.major, api.dotted(qt.version), qt.headers
+    env.QT_VERSION, env.QT_FULL_VERSION, env._AUTOMOC_QT_HEADERS = (
+        qt.major,
+        api.dotted(qt.version),
+        qt.headers,
+    )
     for module, flags in found.items():
         env.append_unique("_AUTOMOC_MODULES", [module])
         _store_flags(env, USELIB_PREFIX + module, flags)
@@ -46,11 +52,17 @@ def store_every_module(conf: Any, major: int, wanted: list[str], prefix: str) ->
     except api.AutomocError as failure:
         env._AUTOMOC_NOT_FOUND = failure.diagnostics[0].message
         return False
-    conf.msg(f"Checking for the modules of Qt {major}", f"{api.dotted(qt.version)}, from {qt.origin}")
+    conf.msg(
+        f"Checking for the modules of Qt {major}", f"{api.dotted(qt.version)}, from {qt.origin}"
+    )
     env._AUTOMOC_EVERY_MODULE, env._AUTOMOC_QT_HEADERS = api.dotted(qt.version), qt.headers
     for module in api.module_names(wanted) or api.installed_modules(qt.headers):
         with contextlib.suppress(api.AutomocError):
-            _store_flags(env, prefix + module.upper(), api.module_flags(qt, [module], compiler, _search_environ(conf)))
+            _store_flags(
+                env,
+                prefix + module.upper(),
+                api.module_flags(qt, [module], compiler, _search_environ(conf)),
+            )
     return True
 
 
@@ -76,7 +88,11 @@ def qt_tool(context: Any, name: str) -> str:
     try:
         return find_tool(context, name)
     except api.AutomocError as failure:
-        return str(context.fatal(failure.at(*script_place(context.path, "qt_tool")).render(context.srcnode.abspath())))
+        return str(
+            context.fatal(
+                failure.at(*script_place(context.path, "qt_tool")).render(context.srcnode.abspath())
+            )
+        )
 
 
 def find_tool(context: Any, name: str) -> str:
@@ -85,13 +101,17 @@ def find_tool(context: Any, name: str) -> str:
 
 
 def _find_qt(context: Any, version: Any) -> Any:
-    wanted = version or api.version_wanted(context.env.QT_VERSION or None, context.env._AUTOMOC_QT_ASKED)
+    wanted = version or api.version_wanted(
+        context.env.QT_VERSION or None, context.env._AUTOMOC_QT_ASKED
+    )
     return api.find_qt(wanted, "the Qt version", _search_environ(context))
 
 
 def _search_environ(context: Any) -> dict[str, str]:
     env, environ = context.env, dict(getattr(context, "environ", os.environ))
-    environ.update((name, env[name]) for name in ("QTDIR", "QT4DIR", "QT5DIR", "QT6DIR") if env[name])
+    environ.update(
+        (name, env[name]) for name in ("QTDIR", "QT4DIR", "QT5DIR", "QT6DIR") if env[name]
+    )
     if env.PKGCONFIG:
         environ["PKG_CONFIG"] = Utils.to_list(env.PKGCONFIG)[0]
     return environ

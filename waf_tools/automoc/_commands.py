@@ -39,9 +39,14 @@ class _GoalContext(AutogenContext):
     def compile(self) -> None:
         super().compile()
         planners = (getattr(each, "_automoc_planner", None) for each in self.get_all_task_gen())
-        for runner, job in api.goal_jobs(self.cmd, [each.runner for each in planners if each and each.runner]):
+        for runner, job in api.goal_jobs(
+            self.cmd, [each.runner for each in planners if each and each.runner]
+        ):
             try:
-                made = runner.make(job, lambda words, cwd: Logs.info("%s", api.command_line(words, cwd, self.top_dir)))
+                made = runner.make(
+                    job,
+                    lambda words, cwd: Logs.info("%s", api.command_line(words, cwd, self.top_dir)),
+                )
             except api.AutomocError as failure:
                 raise Errors.WafError(failure.render(runner.top)) from None
             if made.remarks:
@@ -49,7 +54,9 @@ class _GoalContext(AutogenContext):
 
 
 for _goal, _generator in api.GOALS.items():  # Waf registers each class as a command
-    type(Build.BuildContext)(_goal, (_GoalContext,), {"cmd": _goal, "fun": "build", "__doc__": _generator.__doc__})
+    type(Build.BuildContext)(
+        _goal, (_GoalContext,), {"cmd": _goal, "fun": "build", "__doc__": _generator.__doc__}
+    )
 
 
 def _generating(tasks: list[Any]) -> list[Any]:
@@ -60,7 +67,10 @@ def _generating(tasks: list[Any]) -> list[Any]:
     for task in tasks:
         if task not in building:
             needed = with_predecessors(task)
-            makes_input = any(node.name.endswith((*api.SOURCE_SUFFIXES, *api.LISTED_SUFFIXES)) for node in task.outputs)
+            makes_input = any(
+                node.name.endswith((*api.SOURCE_SUFFIXES, *api.LISTED_SUFFIXES))
+                for node in task.outputs
+            )
             if makes_input or needed.isdisjoint(ours):
                 kept |= needed
     for task in kept & ours:
@@ -70,4 +80,6 @@ def _generating(tasks: list[Any]) -> list[Any]:
 
 def _compiles_or_links(task: Any) -> bool:
     generator = task.generator
-    return task is getattr(generator, "link_task", None) or task in getattr(generator, "compiled_tasks", ())
+    return task is getattr(generator, "link_task", None) or task in getattr(
+        generator, "compiled_tasks", ()
+    )

@@ -34,7 +34,9 @@ class Description(NamedTuple):
 def script_place(folder: Any, *words: str) -> tuple[str, int]:
     """Waf keeps no line numbers, so this is the first line of the wscript with the first of `words` that it has."""
     paths = [
-        path for name in ("wscript_build", "wscript") if os.path.isfile(path := os.path.join(folder.abspath(), name))
+        path
+        for name in ("wscript_build", "wscript")
+        if os.path.isfile(path := os.path.join(folder.abspath(), name))
     ]
     for word in words:
         for path in paths:
@@ -48,7 +50,11 @@ def script_place(folder: Any, *words: str) -> tuple[str, int]:
 def declare(generator: Any) -> Declaration:
     def lookup(setting: api.Setting[Any]) -> Any:
         value = getattr(generator, setting.name.lower(), None)
-        return generator.env[setting.name] if value is None and generator.env[setting.name] != [] else value
+        return (
+            generator.env[setting.name]
+            if value is None and generator.env[setting.name] != []
+            else value
+        )
 
     def resolve(item: Any) -> str:
         name = item.abspath() if isinstance(item, Node.Node) else str(item)
@@ -56,11 +62,19 @@ def declare(generator: Any) -> Declaration:
 
     settings = api.read_settings(lookup, resolve)
     build_dir, beside = lookup(api.BUILD_DIR), generator.path.get_bld().abspath()
-    if build_dir and not isinstance(build_dir, Node.Node):  # like `target=`, a relative name is in the build tree
-        settings = settings.replace(api.BUILD_DIR, os.path.normpath(os.path.join(beside, str(build_dir))))
+    if build_dir and not isinstance(
+        build_dir, Node.Node
+    ):  # like `target=`, a relative name is in the build tree
+        settings = settings.replace(
+            api.BUILD_DIR, os.path.normpath(os.path.join(beside, str(build_dir)))
+        )
     top = generator.bld.srcnode.abspath()
     return Declaration(
-        settings, api.target_folder(_unique_name(generator), beside, settings[api.BUILD_DIR], top), [], [], []
+        settings,
+        api.target_folder(_unique_name(generator), beside, settings[api.BUILD_DIR], top),
+        [],
+        [],
+        [],
     )
 
 
@@ -68,7 +82,11 @@ def describe(generator: Any) -> Description:
     bld, (settings, folder, listed, named, forced_headers) = generator.bld, generator._automoc
     top, build = bld.srcnode.abspath(), bld.bldnode.abspath()
     tasks = getattr(generator, "compiled_tasks", ())
-    compiles = [t for t in tasks if t.inputs[0].name.endswith(api.SOURCE_SUFFIXES) and not hasattr(t, "_automoc_extra")]
+    compiles = [
+        t
+        for t in tasks
+        if t.inputs[0].name.endswith(api.SOURCE_SUFFIXES) and not hasattr(t, "_automoc_extra")
+    ]
     envs: dict[api.Config, Any] = {}
 
     def index(env: Any) -> int:
@@ -80,7 +98,10 @@ def describe(generator: Any) -> Description:
     common = index(generator.env)
     units = [
         api.Unit(
-            task.inputs[0].abspath(), index(task.env) if task.env.table else common, folder, task.outputs[0].abspath()
+            task.inputs[0].abspath(),
+            index(task.env) if task.env.table else common,
+            folder,
+            task.outputs[0].abspath(),
         )
         for task in compiles
     ]
@@ -123,7 +144,11 @@ def used_generators(generator: Any) -> Iterator[Any]:
 def _kind(generator: Any) -> str:
     features = " ".join(generator.features)
     return next(
-        (kind for word, kind in (("program", "program"), ("shlib", "shared"), ("stlib", "static")) if word in features),
+        (
+            kind
+            for word, kind in (("program", "program"), ("shlib", "shared"), ("stlib", "static"))
+            if word in features
+        ),
         "objects" if "cxx" in generator.features else "outputs",
     )
 

@@ -60,13 +60,18 @@ def automoc_add_build_flags(self: Any) -> None:
     uselibs = self.to_list(getattr(self, "uselib", []))
     if hasattr(self, "_automoc_has_qt") or any(name.startswith(USELIB_PREFIX) for name in uselibs):
         flags = flags_of(env, self.get_cwd().abspath())
-        added = [*api.standard_flags(env.QT_VERSION, flags), *api.build_flags(env.QT_FULL_VERSION or "", flags)]
+        added = [
+            *api.standard_flags(env.QT_VERSION, flags),
+            *api.build_flags(env.QT_FULL_VERSION or "", flags),
+        ]
         env.prepend_value("CXXFLAGS", added)
         suffix = api.library_suffix(flags.rest)
         # A static module must come before those that it needs, whatever the order of their uselibs.
         last = {name: index for index, name in enumerate(env.LIB) if api.is_qt_library(name)}
         env.LIB = [
-            name + suffix * (name in last) for index, name in enumerate(env.LIB) if last.get(name, index) == index
+            name + suffix * (name in last)
+            for index, name in enumerate(env.LIB)
+            if last.get(name, index) == index
         ]
 
 
@@ -81,14 +86,22 @@ def automoc_take_sources(self: Any) -> None:
     if found := typos.check(vars(self), place, lower=True) + typos.check(self.env.keys(), place):
         Logs.warn("%s", api.render(found, self.bld.srcnode.abspath()))
     for used in used_generators(self):
-        if getattr(used, "rule", None):  # --targets posts these only after it has looked for our sources
+        if getattr(
+            used, "rule", None
+        ):  # --targets posts these only after it has looked for our sources
             used.post()
     # Mappings of our own, as @extension would change every other target too. Waf takes the first that fits.
-    theirs = {key: self.mappings[key] for key in self.mappings if not _is_stock_qt(self.mappings[key])}
+    theirs = {
+        key: self.mappings[key] for key in self.mappings if not _is_stock_qt(self.mappings[key])
+    }
     sources = dict.fromkeys((*api.PLAIN_SOURCE_SUFFIXES, ".mm"), _take_source)
-    listed = {key: partial(_take_listed, hook=hook) for key, hook in theirs.items() if _is_header(key)}
+    listed = {
+        key: partial(_take_listed, hook=hook) for key, hook in theirs.items() if _is_header(key)
+    }
     self.mappings = {**sources, **theirs, **listed, _LISTED: _take_listed}
-    if not {"qt5", "qt6"} & set(self.features) or not hasattr(self, "process_mocs"):  # else Waf's own tool takes it
+    if not {"qt5", "qt6"} & set(self.features) or not hasattr(
+        self, "process_mocs"
+    ):  # else Waf's own tool takes it
         self._automoc.forced_headers.extend(self.to_nodes(getattr(self, "moc", [])))
 
 
@@ -96,7 +109,11 @@ def automoc_skip_own_output(self: Any) -> None:
     """A recursive glob finds our files from the second build on."""
     sources = getattr(self, "source", [])
     if isinstance(sources, list):
-        self.source = [each for each in sources if not (hasattr(each, "abspath") and api.is_our_output(each.abspath()))]
+        self.source = [
+            each
+            for each in sources
+            if not (hasattr(each, "abspath") and api.is_our_output(each.abspath()))
+        ]
 
 
 def _is_stock_qt(hook: Any) -> bool:
@@ -118,10 +135,17 @@ def _take_listed(generator: Any, node: Any, hook: Any = None) -> None:
     generator._automoc.listed.append(node)
     build, bld, tool = Build.of(generator.bld), generator.bld, api.generator_for(node.name)
     if tool and tool.named_when_listed:
-        trees = [(bld.bldnode.abspath(), build.top), (node.parent.get_bld().abspath(), node.parent.abspath())]
-        output = build.output_names.name(tool, node.abspath(), trees, generator.path.get_bld().abspath())
+        trees = [
+            (bld.bldnode.abspath(), build.top),
+            (node.parent.get_bld().abspath(), node.parent.abspath()),
+        ]
+        output = build.output_names.name(
+            tool, node.abspath(), trees, generator.path.get_bld().abspath()
+        )
         if output not in build.named:
-            build.named[output] = generator.create_task("automoc_job", node, build.files.node(output))
+            build.named[output] = generator.create_task(
+                "automoc_job", node, build.files.node(output)
+            )
         generator._automoc.named.append(api.NamedOutput(tool.name, node.abspath(), output))
 
 
@@ -129,7 +153,9 @@ def automoc_create_planner(self: Any) -> None:
     if "automoc" not in self.features:
         return
     declared, named = self._automoc, Build.of(self.bld).named
-    has_cxx_task = any(task.__class__.__name__ == "cxx" for task in getattr(self, "compiled_tasks", ()))  # for a .mm
+    has_cxx_task = any(
+        task.__class__.__name__ == "cxx" for task in getattr(self, "compiled_tasks", ())
+    )  # for a .mm
     if "cxx" not in self.features and (has_cxx_task or len(declared.listed) > len(declared.named)):
         failure = api.error(
             "this target has no C++ source, so Waf gave it no compiler\n"
@@ -137,15 +163,23 @@ def automoc_create_planner(self: Any) -> None:
         )
         raise _waf_error(self, failure)
     folder = api.include_folder(declared.folder)
-    if any("missing-include-dirs" in flag for flag in self.env.CFLAGS):  # C compiles do not wait for the plan
+    if any(
+        "missing-include-dirs" in flag for flag in self.env.CFLAGS
+    ):  # C compiles do not wait for the plan
         os.makedirs(folder, exist_ok=True)
     # Not among `includes`: Waf's scanner would find there what the last run left.
     self.env.prepend_value("INCPATHS", [api.relative(folder, self.get_cwd().abspath())])
     if isinstance(header := declared.settings[api.PCH], str):
-        in_build = self.bld.srcnode.get_bld().abspath() + header.removeprefix(self.bld.srcnode.abspath())
-        path = api.relative(header if os.path.exists(header) else in_build, self.get_cwd().abspath())
+        in_build = self.bld.srcnode.get_bld().abspath() + header.removeprefix(
+            self.bld.srcnode.abspath()
+        )
+        path = api.relative(
+            header if os.path.exists(header) else in_build, self.get_cwd().abspath()
+        )
         self.env.append_value("CXXFLAGS", api.forced_include(self.to_list(self.env.CXX), path))
-    if "cxx" not in self.features:  # so nothing has applied a uselib, and the tools are those of the Qt found
+    if (
+        "cxx" not in self.features
+    ):  # so nothing has applied a uselib, and the tools are those of the Qt found
         self.env.append_value("INCPATHS", [*filter(None, [self.env._AUTOMOC_QT_HEADERS])])
     self.compiled_tasks = getattr(self, "compiled_tasks", [])
     own_named = [task for each in declared.named if (task := named[each.output]).generator is self]
@@ -156,7 +190,9 @@ def automoc_create_planner(self: Any) -> None:
             if isinstance(self.bld, StepContext):
                 plan_before_running(task, planner)
     if "cxx" not in self.features and getattr(self, "install_path", None):
-        self.add_install_files(install_to=self.install_path, install_from=[task.outputs[0] for task in own_named])
+        self.add_install_files(
+            install_to=self.install_path, install_from=[task.outputs[0] for task in own_named]
+        )
 
 
 def automoc_join_links(self: Any) -> None:
@@ -166,7 +202,9 @@ def automoc_join_links(self: Any) -> None:
         return
     used = [self.bld.get_tgen_by_name(name) for name in getattr(self, "tmp_use_seen", ())]
     for each in (self, *used):
-        if hasattr(each, "_automoc_planner") and (each is self or (each.tmp_use_objects and not each.tmp_use_var)):
+        if hasattr(each, "_automoc_planner") and (
+            each is self or (each.tmp_use_objects and not each.tmp_use_var)
+        ):
             each._automoc_planner.links.append(link)
             link.run_after.add(each._automoc_planner)
     if any(hasattr(each, "_automoc") for each in (self, *used)):
@@ -175,11 +213,22 @@ def automoc_join_links(self: Any) -> None:
 
 
 _OURS = "automoc cxx qt5 qt6"  # the first method may give the others' generators our feature
-register(automoc_read_old_names, _OURS, before="automoc_use_modules automoc_take_sources automoc_skip_own_output")
+register(
+    automoc_read_old_names,
+    _OURS,
+    before="automoc_use_modules automoc_take_sources automoc_skip_own_output",
+)
 register(automoc_use_modules, "cxx c qt automoc", before="process_use")
-register(automoc_add_uselibs, "cxx c d fc use", before="propagate_uselib_vars apply_incpaths", after="process_use")
+register(
+    automoc_add_uselibs,
+    "cxx c d fc use",
+    before="propagate_uselib_vars apply_incpaths",
+    after="process_use",
+)
 register(automoc_add_build_flags, "cxx", after="propagate_uselib_vars")
 register(automoc_take_sources, _OURS, before="process_source")
 register(automoc_skip_own_output, "cxx", before="process_source")
-register(automoc_create_planner, _OURS, after="process_source apply_link process_use apply_incpaths")
+register(
+    automoc_create_planner, _OURS, after="process_source apply_link process_use apply_incpaths"
+)
 register(automoc_join_links, "cxx c", after="process_use automoc_create_planner")

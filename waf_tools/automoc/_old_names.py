@@ -14,7 +14,10 @@ from automoc_core import api
 
 from ._check import find_tool, store_every_module
 
-_TOOLS = {f"QT_{name}": f"auto{name.lower()}_executable" for name in ("MOC", "UIC", "RCC", "LRELEASE", "LUPDATE")}
+_TOOLS = {
+    f"QT_{name}": f"auto{name.lower()}_executable"
+    for name in ("MOC", "UIC", "RCC", "LRELEASE", "LUPDATE")
+}
 _FLAGS = {"MOC_FLAGS": "automoc_moc_options", "QT_LRELEASE_FLAGS": "autolrelease_options"}
 _USELIB = re.compile(r"QT([56])[A-Z3]\w*")
 _FINDS_QT_ITSELF = re.compile(r"check_qt\b|check_cfg\([^)]*Qt")
@@ -22,7 +25,10 @@ _NO_LIBRARY_FOLDER = "Name Qt's own folder with --qtdir"
 # What cannot be honoured, and what to do instead.
 _OPTIONS = {
     "qtlibs": ("--qtlibs", _NO_LIBRARY_FOLDER),
-    "qtextralibs": ("--qtextralibs", "Every module of Qt is found; use conf.check_cfg for other libraries"),
+    "qtextralibs": (
+        "--qtextralibs",
+        "Every module of Qt is found; use conf.check_cfg for other libraries",
+    ),
     "trans_qt5": ("--translate", "Run `waf lupdate`"),
 }
 _VARIABLES = {
@@ -39,10 +45,14 @@ def add_options(opt: Any) -> None:
         "--qtlibs": {},
         "--qtextralibs": {},
         "--translate": {"action": "store_true", "dest": "trans_qt5"},
-        "--want-rpath": {"action": "store_true"},  # a Qt outside the system's folders always gets a run path
+        "--want-rpath": {
+            "action": "store_true"
+        },  # a Qt outside the system's folders always gets a run path
     }.items():
         if not opt.parser.get_option(flag):
-            opt.add_option(flag, **{"help": "for wscripts that were written for the tool qt5", **more})
+            opt.add_option(
+                flag, **{"help": "for wscripts that were written for the tool qt5", **more}
+            )
 
 
 def configure(conf: Any) -> None:
@@ -65,7 +75,9 @@ def configure(conf: Any) -> None:
             Logs.warn("automoc: QT%d_%s has no effect. %s.", major, name, fix)
     warn_of_options()
     for variable in _TOOLS:
-        with contextlib.suppress(api.AutomocError):  # only a build that needs the tool may fail over it
+        with contextlib.suppress(
+            api.AutomocError
+        ):  # only a build that needs the tool may fail over it
             conf.env[variable] = conf.env[variable] or [find_tool(conf, variable[3:].lower())]
 
 
@@ -78,24 +90,45 @@ def warn_of_options() -> None:
 
 def automoc_read_old_names(self: Any) -> None:
     """Makes a task generator that was written for qt5 one of ours."""
-    env, uses = self.env, Utils.to_list(getattr(self, "use", [])) + Utils.to_list(getattr(self, "uselib", []))
+    env, uses = (
+        self.env,
+        Utils.to_list(getattr(self, "use", [])) + Utils.to_list(getattr(self, "uselib", [])),
+    )
     uselibs = list(filter(_USELIB.fullmatch, uses))
-    if _is_stock_loaded() or not ({"qt5", "qt6"} & set(self.features) or (uselibs and env._AUTOMOC_EVERY_MODULE)):
+    if _is_stock_loaded() or not (
+        {"qt5", "qt6"} & set(self.features) or (uselibs and env._AUTOMOC_EVERY_MODULE)
+    ):
         return
     warn_of_options()
     if "automoc" not in self.features:
         self.features = [*self.features, "automoc"]
     if env._AUTOMOC_EVERY_MODULE and not env.QT_VERSION:
-        env.QT_VERSION, env.QT_FULL_VERSION = int(env._AUTOMOC_EVERY_MODULE[0]), env._AUTOMOC_EVERY_MODULE
+        env.QT_VERSION, env.QT_FULL_VERSION = (
+            int(env._AUTOMOC_EVERY_MODULE[0]),
+            env._AUTOMOC_EVERY_MODULE,
+        )
         self._automoc_has_qt = True
     checked = {module.upper(): module for module in env._AUTOMOC_MODULES}
-    for name in (name for name in uselibs if not any(env[f"{kind}_{name}"] for kind in ("LIB", "STLIB", "FRAMEWORK"))):
+    for name in (
+        name
+        for name in uselibs
+        if not any(env[f"{kind}_{name}"] for kind in ("LIB", "STLIB", "FRAMEWORK"))
+    ):
         if name[3:] in checked:
-            self.qt_modules = [*api.module_names(getattr(self, "qt_modules", [])), checked[name[3:]]]
+            self.qt_modules = [
+                *api.module_names(getattr(self, "qt_modules", [])),
+                checked[name[3:]],
+            ]
         elif env._AUTOMOC_NOT_FOUND:
-            self.bld.fatal(f"automoc: {self.get_name()!r} uses {name}, but `waf configure` {env._AUTOMOC_NOT_FOUND}")
+            self.bld.fatal(
+                f"automoc: {self.get_name()!r} uses {name}, but `waf configure` {env._AUTOMOC_NOT_FOUND}"
+            )
         else:
-            Logs.warn("automoc: %s, which %r uses, was not found. Add it to conf.check_qt(...).", name, self.get_name())
+            Logs.warn(
+                "automoc: %s, which %r uses, was not found. Add it to conf.check_qt(...).",
+                name,
+                self.get_name(),
+            )
     for variable, setting in {**_TOOLS, **_FLAGS}.items():
         if env[variable] and not hasattr(self, setting) and not env[setting.upper()]:
             setattr(self, setting, [word for word in Utils.to_list(env[variable]) if word != "-i"])
@@ -105,8 +138,15 @@ def automoc_read_old_names(self: Any) -> None:
 
 
 def _read_languages(self: Any) -> None:
-    names = [each + ".ts" if isinstance(each, str) else each for each in Utils.to_list(getattr(self, "lang", []))]
-    self.source = [*self.to_nodes(getattr(self, "source", [])), *self.to_nodes(names)] if names else self.source
+    names = [
+        each + ".ts" if isinstance(each, str) else each
+        for each in Utils.to_list(getattr(self, "lang", []))
+    ]
+    self.source = (
+        [*self.to_nodes(getattr(self, "source", [])), *self.to_nodes(names)]
+        if names
+        else self.source
+    )
     if getattr(self, "langname", None):
         sources = (each.abspath() for each in self.to_nodes(self.source))
         compiled = [path.removesuffix(".ts") + ".qm" for path in sources if path.endswith(".ts")]

@@ -23,7 +23,9 @@ class automoc_job(Task.Task):  # type: ignore[misc]  # noqa: N801 - Waf's naming
     def assign(self, runner: api.Runner, job: api.Job) -> None:
         self.runner, self.job = runner, job
         self.hcode = os.fsencode(runner.signature(job))
-        self.uid_ = Utils.md5(os.fsencode("automoc " + job.outputs[0].removeprefix(runner.top))).digest()
+        self.uid_ = Utils.md5(
+            os.fsencode("automoc " + job.outputs[0].removeprefix(runner.top))
+        ).digest()
 
     def keyword(self) -> str:
         return f"Running {self.job.generator} on" if self.job.inputs else "Generating"
@@ -75,7 +77,9 @@ class automoc_job(Task.Task):  # type: ignore[misc]  # noqa: N801 - Waf's naming
             return 1
         bld = self.generator.bld
         try:
-            remarks, cacheable = self.runner.make(self.job, lambda words, cwd: bld.log_command([*words], {"cwd": cwd}))
+            remarks, cacheable = self.runner.make(
+                self.job, lambda words, cwd: bld.log_command([*words], {"cwd": cwd})
+            )
         except api.AutomocError as failure:
             self.err_msg = failure.render(self.runner.top)
             return 1
@@ -87,7 +91,9 @@ class automoc_job(Task.Task):  # type: ignore[misc]  # noqa: N801 - Waf's naming
     def post_run(self) -> None:
         super().post_run()
         stamps = map(api.file_stamp, self.job.outputs)
-        self.generator.bld.raw_deps[self.uid_] = [(it, node.get_bld_sig()) for it, node in zip(stamps, self.outputs)]
+        self.generator.bld.raw_deps[self.uid_] = [
+            (it, node.get_bld_sig()) for it, node in zip(stamps, self.outputs)
+        ]
 
 
 class _Shell:
@@ -127,7 +133,9 @@ def _print(cmd: Any, messages: str) -> None:
         exec_command(cmd)
 
 
-def change_compile(task: Any, runner: api.Runner, what: tuple[int, api.Compile | None] | api.Extra) -> None:
+def change_compile(
+    task: Any, runner: api.Runner, what: tuple[int, api.Compile | None] | api.Extra
+) -> None:
     """Changes only the command: the object's name, the progress line and the scanner keep the user's source."""
     task.exec_command = partial(_compile, task, runner, what)
 
@@ -138,7 +146,9 @@ def _compile(task: Any, runner: api.Runner, what: Any, command: list[str], **opt
         return int(run(command, **options))
     status, messages = api.run_compile(runner, what, list(command), _Shell(task, run, options))
     _print(command, messages)
-    for node in getattr(task, "_automoc_wrappers", ()):  # gccdeps has hashed the old ones, and would record that
+    for node in getattr(
+        task, "_automoc_wrappers", ()
+    ):  # gccdeps has hashed the old ones, and would record that
         task.generator.bld.cache_sig.pop(node, None)
     return status
 

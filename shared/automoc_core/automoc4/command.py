@@ -16,7 +16,9 @@ from .request import Request
 from .selection import Selection
 
 VERSION = "0.9.89"  # the version whose contract this keeps; KDE's build files check for it
-_USAGE = "Usage: automoc4 <outfile> <srcdir> <builddir> <moc executable> <cmake executable> [--touch]"
+_USAGE = (
+    "Usage: automoc4 <outfile> <srcdir> <builddir> <moc executable> <cmake executable> [--touch]"
+)
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -30,7 +32,12 @@ def main(arguments: Sequence[str] | None = None) -> int:
     outfile, _, build_dir, moc, _ = arguments[:5]
     try:
         try:
-            _run(os.path.abspath(outfile), os.path.abspath(build_dir), moc, arguments[5:6] == ["--touch"])
+            _run(
+                os.path.abspath(outfile),
+                os.path.abspath(build_dir),
+                moc,
+                arguments[5:6] == ["--touch"],
+            )
         except OSError as reason:
             raise unwritable(reason, reason.filename or outfile) from None
     except AutomocError as failure:
@@ -51,12 +58,16 @@ def _run(outfile: str, build_dir: str, moc: str, touch: bool) -> None:
         _say(f"automoc4: ignoring {path}, which is neither a C++ source nor a header")
 
     def announce(job: Job, name: str) -> None:
-        text = f"Generating {job.outputs[0]} from {job.inputs[0]}" if verbose else f"Generating {name}"
+        text = (
+            f"Generating {job.outputs[0]} from {job.inputs[0]}" if verbose else f"Generating {name}"
+        )
         _say(f"\033[34m\033[1m{text}\033[0m" if _colored() else text)
 
     generation = Generation(outfile, build_dir, request, selection)
     try:
-        rewritten = generation.run(moc, announce, lambda command: _say(shlex.join(command)) if verbose else None)
+        rewritten = generation.run(
+            moc, announce, lambda command: _say(shlex.join(command)) if verbose else None
+        )
     finally:
         sys.stderr.writelines(remark + "\n" for remark in generation.remarks)
     # make runs us again only if `.files` is newer than the output, so touch it until it is.
@@ -78,4 +89,6 @@ def _colored() -> bool:
         return False
     if os.environ.get("CLICOLOR_FORCE", "0") not in ("", "0"):
         return True
-    return (sys.stdout.isatty() or "MAKE_TERMOUT" in os.environ) and os.environ.get("TERM", "dumb") != "dumb"
+    return (sys.stdout.isatty() or "MAKE_TERMOUT" in os.environ) and os.environ.get(
+        "TERM", "dumb"
+    ) != "dumb"

@@ -29,7 +29,9 @@ from .selection import SOURCE_SUFFIXES, Selection
 
 Announce = Callable[[Job, str], None]
 Trace = Callable[[Sequence[str]], None]
-_DEFINITION = re.compile(rb"(?m)^(\w+ )?(?=const QMetaObject \S+::staticMetaObject|void \S+::qt_static_metacall)")
+_DEFINITION = re.compile(
+    rb"(?m)^(\w+ )?(?=const QMetaObject \S+::staticMetaObject|void \S+::qt_static_metacall)"
+)
 
 
 class _WeakMoc(Moc):
@@ -38,19 +40,29 @@ class _WeakMoc(Moc):
     def run_moc(self, job: Job, run: JobRun, *more: str) -> bytes:
         content = super().run_moc(job, run, *more)
         return _DEFINITION.sub(
-            rb"\1\n#if defined(__GNUC__) && !defined(_WIN32)\n__attribute__((weak))\n#endif\n", content
+            rb"\1\n#if defined(__GNUC__) && !defined(_WIN32)\n__attribute__((weak))\n#endif\n",
+            content,
         )
 
 
 class Generation:
-    def __init__(self, outfile: str, build_dir: str, request: Request, selection: Selection) -> None:
-        self._outfile, self._build_dir, self._request, self._selection = outfile, build_dir, request, selection
+    def __init__(
+        self, outfile: str, build_dir: str, request: Request, selection: Selection
+    ) -> None:
+        self._outfile, self._build_dir, self._request, self._selection = (
+            outfile,
+            build_dir,
+            request,
+            selection,
+        )
         self._names = {name: each.input for name, each in selection.included.items()}
         for header in selection.aggregated:
             self._names[self._free_name(header)] = header
         self._flags = request.flags(needed=bool(self._names))
         qt = qt_on_path(self._flags)
-        self._graph = IncludeGraph(selection.files, self._flags, qt.headers if qt else "", build_dir)
+        self._graph = IncludeGraph(
+            selection.files, self._flags, qt.headers if qt else "", build_dir
+        )
         self._qt = qt
         self.remarks: list[str] = []
 
@@ -64,11 +76,17 @@ class Generation:
             name: digest(repr((common, job, [*map(file_stamp, (*job.inputs, *job.depends))])), 32)
             for name, job in jobs.items()
         }
-        state = {name: [signatures[name], content_digest(job.outputs[0])] for name, job in jobs.items()}
+        state = {
+            name: [signatures[name], content_digest(job.outputs[0])] for name, job in jobs.items()
+        }
         fresh = os.path.exists(self._outfile)
         stale = [name for name in jobs if not fresh or before.get(name) != state[name]]
-        failures = self._make({name: jobs[name] for name in stale}, moc, announce, trace) if stale else []
-        state.update((name, [signatures[name], content_digest(jobs[name].outputs[0])]) for name in stale)
+        failures = (
+            self._make({name: jobs[name] for name in stale}, moc, announce, trace) if stale else []
+        )
+        state.update(
+            (name, [signatures[name], content_digest(jobs[name].outputs[0])]) for name in stale
+        )
         if failures:  # the old record stays, so the next run also tells the build tool of the outputs that changed now
             raise AutomocError(*failures)
         changed = {name for name in jobs if before.get(name, [])[1:] != state[name][1:]}
@@ -78,15 +96,23 @@ class Generation:
         if not rewritten and changed.intersection(members):
             rewritten = True
             os.utime(self._outfile)
-        outputs.write(self._outfile + ".state", json.dumps(state, indent=0, sort_keys=True).encode())
+        outputs.write(
+            self._outfile + ".state", json.dumps(state, indent=0, sort_keys=True).encode()
+        )
         return rewritten
 
-    def _make(self, jobs: dict[str, Job], moc: str, announce: Announce, trace: Trace) -> list[Diagnostic]:
+    def _make(
+        self, jobs: dict[str, Job], moc: str, announce: Announce, trace: Trace
+    ) -> list[Diagnostic]:
         tool = Tools(MemoryStore()).probe(Moc.program, moc, os.environ)
         if tool is None:
-            raise error(f"cannot start {moc}\nSet QT_MOC_EXECUTABLE to Qt's moc, and run CMake again.")
+            raise error(
+                f"cannot start {moc}\nSet QT_MOC_EXECUTABLE to Qt's moc, and run CMake again."
+            )
         config = Config(self._flags, Settings(), "")
-        setup = Setup(config, self._qt, tool, os.environ, "", "", self._selection.files.facts, under_make=True)
+        setup = Setup(
+            config, self._qt, tool, os.environ, "", "", self._selection.files.facts, under_make=True
+        )
 
         def work(name: str) -> Sequence[Diagnostic]:
             announce(jobs[name], name)
@@ -100,21 +126,26 @@ class Generation:
             return ()
 
         with ThreadPoolExecutor(os.cpu_count()) as pool:
-            return [diagnostic for diagnostics in pool.map(work, jobs) for diagnostic in diagnostics]
+            return [
+                diagnostic for diagnostics in pool.map(work, jobs) for diagnostic in diagnostics
+            ]
 
     def _job(self, name: str, path: str) -> Job:
         output = os.path.normpath(os.path.join(self._build_dir, name))
         roots = filter(None, (self._build_dir, self._request.binary_dir()))
         if not any(output.startswith(os.path.join(os.path.abspath(root), "")) for root in roots):
             included = self._selection.included[name]
-            message = (
-                f'"{name}" would be written outside the build folder, to {output}\nRemove the ".." from the include.'
-            )
+            message = f'"{name}" would be written outside the build folder, to {output}\nRemove the ".." from the include.'
             raise error(message, included.includers[0], included.line)
         files, read = self._selection.files, self._graph.reach([path])
         folders = [os.path.dirname(path), *self._graph.folders]
-        data = filter(None, (files.find(each, folders) for file in read for each in files.facts(file).data_files))
-        params = MocParams("" if path.endswith(SOURCE_SUFFIXES) else outputs.include_name(path, output).strip('"'))
+        data = filter(
+            None,
+            (files.find(each, folders) for file in read for each in files.facts(file).data_files),
+        )
+        params = MocParams(
+            "" if path.endswith(SOURCE_SUFFIXES) else outputs.include_name(path, output).strip('"')
+        )
         return Job("moc", (path,), (output,), (*read, *data), params=tuple(params))
 
     def _free_name(self, header: str) -> str:
@@ -141,7 +172,11 @@ class Generation:
             state = json.loads(Path(self._outfile + ".state").read_bytes())
         except (OSError, ValueError):
             return {}
-        return {name: each for name, each in state.items() if isinstance(each, list)} if isinstance(state, dict) else {}
+        return (
+            {name: each for name, each in state.items() if isinstance(each, list)}
+            if isinstance(state, dict)
+            else {}
+        )
 
     def _aggregate(self, members: list[str]) -> bytes:
         flags = " ".join(self._flags.macros).replace("*/", "* /")
@@ -155,7 +190,12 @@ class Generation:
         folder = self._outfile + ".stamps"
         if os.path.isdir(folder):
             included = self._selection.included
-            affected = {source for name in changed if name in included for source in included[name].includers}
+            affected = {
+                source
+                for name in changed
+                if name in included
+                for source in included[name].includers
+            }
             for source in self._request.sources:
                 name = hashlib.sha256(os.fsencode(source.replace(os.sep, "/"))).hexdigest()[:16]
                 stamp = Path(folder, name)

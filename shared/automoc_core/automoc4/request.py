@@ -16,7 +16,9 @@ _KEYS = (
     "CMAKE_BINARY_DIR:",
     "CMAKE_SOURCE_DIR:",
 )
-_SOURCES, _DEFINITIONS, _FLAGS, _INCLUDES, _PROJECT_BEFORE, _BINARY_DIR, _SOURCE_DIR = range(len(_KEYS))
+_SOURCES, _DEFINITIONS, _FLAGS, _INCLUDES, _PROJECT_BEFORE, _BINARY_DIR, _SOURCE_DIR = range(
+    len(_KEYS)
+)
 _FIX = "Run CMake again to rewrite this file."
 
 
@@ -36,16 +38,28 @@ class Request:
 
     def flags(self, needed: bool) -> Flags:
         macros = [f"-D{each}" for each in self._list(_DEFINITIONS, needed)]
-        macros = macros or [word for word in self._value(_FLAGS, needed).split(" ") if word.startswith("-D")]
+        macros = macros or [
+            word for word in self._value(_FLAGS, needed).split(" ") if word.startswith("-D")
+        ]
         includes = self._list(_INCLUDES, needed)
         if self._value(_PROJECT_BEFORE, needed) == "ON":
             binary, source = self._value(_BINARY_DIR, needed), self._value(_SOURCE_DIR, needed)
-            includes.sort(key=lambda path: 0 if path.startswith(binary) else 1 if path.startswith(source) else 2)
+            includes.sort(
+                key=lambda path: (
+                    0 if path.startswith(binary) else 1 if path.startswith(source) else 2
+                )
+            )
         includes = list(dict.fromkeys(map(os.path.abspath, includes)))
         frameworks = (
-            os.path.dirname(os.path.dirname(each)) for each in includes if each.endswith(".framework/Headers")
+            os.path.dirname(os.path.dirname(each))
+            for each in includes
+            if each.endswith(".framework/Headers")
         )
-        return Flags(includes=tuple(includes), frameworks=tuple(dict.fromkeys(frameworks)), macros=tuple(macros))
+        return Flags(
+            includes=tuple(includes),
+            frameworks=tuple(dict.fromkeys(frameworks)),
+            macros=tuple(macros),
+        )
 
     def binary_dir(self) -> str:
         stated = self._lines[2 * _BINARY_DIR : 2 * _BINARY_DIR + 1] == [_KEYS[_BINARY_DIR]]
@@ -60,5 +74,9 @@ class Request:
             return ""
         if found != _KEYS[key]:
             seen = repr(found[:60]) if any(self._lines[2 * key :]) else "the end of the file"
-            raise error(f"expected {_KEYS[key]!r} on this line, but found {seen}\n{_FIX}", self.path, 2 * key + 1)
+            raise error(
+                f"expected {_KEYS[key]!r} on this line, but found {seen}\n{_FIX}",
+                self.path,
+                2 * key + 1,
+            )
         return value

@@ -29,12 +29,18 @@ class _WithoutOutputs(DiskFiles):
     """The build folder is on the include path, and moc must not seem to depend on its own output."""
 
     def listing(self, folder: str) -> Mapping[str, bool]:
-        return {name: False for name in list_folder(folder) if not moc_base(name) and not form_base(name)}
+        return {
+            name: False
+            for name in list_folder(folder)
+            if not moc_base(name) and not form_base(name)
+        }
 
 
 class Selection:
     def __init__(self, paths: Sequence[str]) -> None:
-        self.files = TrackedFiles(FileCache(_WithoutOutputs(), ""), Target("", "", "", "", Settings()))
+        self.files = TrackedFiles(
+            FileCache(_WithoutOutputs(), ""), Target("", "", "", "", Settings())
+        )
         self.included: dict[str, Included] = {}  # by the name in the include
         self.warnings: list[Diagnostic] = []
         self.ignored: list[str] = []
@@ -45,15 +51,23 @@ class Selection:
             elif path.endswith(HEADER_SUFFIXES):
                 headers.append(path)
             elif not os.path.isfile(path) or not os.path.getsize(path):
-                self.warnings.append(Diagnostic(path, 1, "this source is empty or missing", "warning"))
+                self.warnings.append(
+                    Diagnostic(path, 1, "this source is empty or missing", "warning")
+                )
             else:
                 headers += self._source(path)
         taken = {self.files.identity(each.input) for each in self.included.values()}
         self.aggregated = list(
-            {self.files.identity(p): p for p in headers if self.files.identity(p) not in taken}.values()
+            {
+                self.files.identity(p): p for p in headers if self.files.identity(p) not in taken
+            }.values()
         )
         # The original saw only Q_OBJECT, so a project may run moc on these headers by a rule of its own.
-        self.unasked = {path for path in self.aggregated if path not in paths and "Q_OBJECT" not in self._macros(path)}
+        self.unasked = {
+            path
+            for path in self.aggregated
+            if path not in paths and "Q_OBJECT" not in self._macros(path)
+        }
 
     def _macros(self, path: str) -> set[str]:
         return {each.macro for each in self.files.facts(path).classes}
@@ -64,14 +78,24 @@ class Selection:
         for include in includes:
             if found := self._input(path, include):
                 self._include(path, include, found)
-        siblings = () if includes else (_header(os.path.dirname(path), stem(path) + end) for end in ("", "_p"))
+        siblings = (
+            ()
+            if includes
+            else (_header(os.path.dirname(path), stem(path) + end) for end in ("", "_p"))
+        )
         return [header for header in siblings if header and self.files.facts(header).classes]
 
     def _input(self, path: str, include: Include) -> str | None:
         base, near = moc_base(include.name) or "", os.path.dirname(path)
-        folders = dict.fromkeys((near, os.path.normpath(os.path.join(near, os.path.dirname(include.name)))))
+        folders = dict.fromkeys(
+            (near, os.path.normpath(os.path.join(near, os.path.dirname(include.name))))
+        )
         macros = self._macros(path) if include.name.endswith(".moc") else set()
-        if base.startswith("moc_") and include.name.endswith(".moc") and (header := _first_header(folders, base[4:])):
+        if (
+            base.startswith("moc_")
+            and include.name.endswith(".moc")
+            and (header := _first_header(folders, base[4:]))
+        ):
             return header  # moc_a.moc stands for a.h
         if "Q_OBJECT" in macros:
             return path
@@ -89,7 +113,9 @@ class Selection:
         return header
 
     def _include(self, path: str, include: Include, found: str) -> None:
-        first = self.included.setdefault(os.path.normpath(include.name), Included(found, [], include.line))
+        first = self.included.setdefault(
+            os.path.normpath(include.name), Included(found, [], include.line)
+        )
         if self.files.identity(first.input) != self.files.identity(found):
             raise error(
                 f'"{include.name}" here comes from {found}, '
@@ -102,7 +128,10 @@ class Selection:
 
 
 def _header(folder: str, base: str) -> str | None:
-    return next(filter(os.path.isfile, (os.path.join(folder, base + suffix) for suffix in HEADER_SUFFIXES)), None)
+    return next(
+        filter(os.path.isfile, (os.path.join(folder, base + suffix) for suffix in HEADER_SUFFIXES)),
+        None,
+    )
 
 
 def _first_header(folders: Iterable[str], base: str) -> str | None:

@@ -33,7 +33,12 @@ class AutomocError(Exception):
 
     def at(self, path: str, line: int) -> AutomocError:
         """The same error, with this place for each message that has none."""
-        return AutomocError(*(each if each.path else each._replace(path=path, line=line) for each in self.diagnostics))
+        return AutomocError(
+            *(
+                each if each.path else each._replace(path=path, line=line)
+                for each in self.diagnostics
+            )
+        )
 
     def __str__(self) -> str:
         return self.render()

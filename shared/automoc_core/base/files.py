@@ -139,5 +139,6 @@ def which(name: str, environ: Mapping[str, str]) -> str | None:
 
 def unreadable(reason: OSError) -> AutomocError:
     return error(
-        f"cannot read this file: {reason.strerror}\nMake it readable, or add it to AUTOGEN_SKIP.", reason.filename or ""
+        f"cannot read this file: {reason.strerror}\nMake it readable, or add it to AUTOGEN_SKIP.",
+        reason.filename or "",
     )

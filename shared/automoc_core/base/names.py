@@ -12,7 +12,18 @@ from .diagnostics import shown
 # CMake's lookup order.
 HEADER_SUFFIXES = (".h", ".hh", ".h++", ".hm", ".hpp", ".hxx", ".in", ".txx")
 PLAIN_SOURCE_SUFFIXES = (".cpp", ".cc", ".cxx", ".c++", ".C", ".CPP", ".CC", ".CXX", ".C++")
-SOURCE_SUFFIXES = (*PLAIN_SOURCE_SUFFIXES, ".mm", ".M", ".cu", ".mpp", ".ixx", ".cppm", ".ccm", ".cxxm", ".c++m")
+SOURCE_SUFFIXES = (
+    *PLAIN_SOURCE_SUFFIXES,
+    ".mm",
+    ".M",
+    ".cu",
+    ".mpp",
+    ".ixx",
+    ".cppm",
+    ".ccm",
+    ".cxxm",
+    ".c++m",
+)
 LISTED_HEADER_SUFFIXES = (*HEADER_SUFFIXES, ".inl", ".ipp", ".tcc", ".tpp")
 FOLDER_SUFFIX = "_autogen"
 SHARED_FOLDER = "moc_predefs" + FOLDER_SUFFIX  # for the files that targets with equal flags share

@@ -61,9 +61,15 @@ def written_files(folder: str) -> dict[str, str]:
     """Our files under `folder`, each with the output that it belongs to: an object belongs to its source."""
     paths = [os.path.join(parent, name) for parent, _, names in os.walk(folder) for name in names]
     listed = {os.path.normpath(os.path.join(folder, name)) for name in (_LIST, *_read_list(folder))}
-    ours = {path: path for path in paths if path in listed or SCRATCH in path[len(folder) :] or is_marked(path)}
+    ours = {
+        path: path
+        for path in paths
+        if path in listed or SCRATCH in path[len(folder) :] or is_marked(path)
+    }
     for match in filter(None, map(_OBJECT.fullmatch, paths)):
-        if match[1] + ".cpp" in ours or os.path.basename(match[1]).startswith(("moc_", "mocs_", "qrc_")):
+        if match[1] + ".cpp" in ours or os.path.basename(match[1]).startswith(
+            ("moc_", "mocs_", "qrc_")
+        ):
             ours[match[0]] = match[1] + ".cpp"
     for match in filter(None, map(_PRECOMPILED.fullmatch, paths)):
         if match[1] in ours:
@@ -78,7 +84,9 @@ def sweep(folder: str, keep: Collection[str]) -> None:
             remove(path)
             with contextlib.suppress(OSError):
                 os.rmdir(os.path.dirname(path))
-    unmarked = sorted(portable(path, folder) for path in keep if is_under(path, folder) and not takes_mark(path))
+    unmarked = sorted(
+        portable(path, folder) for path in keep if is_under(path, folder) and not takes_mark(path)
+    )
     if unmarked:
         write(os.path.join(folder, _LIST), b"\0".join(map(os.fsencode, unmarked)))
 

@@ -31,10 +31,17 @@ def run(command: Sequence[str], environ: Mapping[str, str], cwd: str | None = No
     # moc reads stdin if an option eats its input's name, so it gets a closed one.
     try:
         done = subprocess.run(
-            command, cwd=cwd or None, env=environ, stdin=subprocess.DEVNULL, capture_output=True, check=False
+            command,
+            cwd=cwd or None,
+            env=environ,
+            stdin=subprocess.DEVNULL,
+            capture_output=True,
+            check=False,
         )
     except (OSError, ValueError) as reason:
-        return Result(CANNOT_START, b"", f"cannot start {command[0]}: {reason}".encode("utf-8", "replace"))
+        return Result(
+            CANNOT_START, b"", f"cannot start {command[0]}: {reason}".encode("utf-8", "replace")
+        )
     return Result(done.returncode, done.stdout, done.stderr)
 
 

@@ -30,11 +30,23 @@ def guess_project(top: str) -> Project | None:
     mains = [path for path in sources if _MAIN.search(Text(read_file(path)).code)]
     stems = {os.path.splitext(path)[0] for path in sources}
     headers = [path for path in paths if listed_for(path) == "moc"]
-    lone = [path for path in headers if os.path.splitext(path)[0] not in stems and files.facts(path).classes]
-    mentions = b"".join(read_file(path) for path in paths if path in sources or listed_for(path) in ("moc", "rcc"))
+    lone = [
+        path
+        for path in headers
+        if os.path.splitext(path)[0] not in stems and files.facts(path).classes
+    ]
+    mentions = b"".join(
+        read_file(path) for path in paths if path in sources or listed_for(path) in ("moc", "rcc")
+    )
     others = [path for path in paths if _is_wanted(path, mentions)]
     # Only a program that names its module says which URI it needs.
-    uri = next((b".".join(filter(None, it)).decode().replace("/", ".") for it in _MODULE.findall(mentions)), "")
+    uri = next(
+        (
+            b".".join(filter(None, it)).decode().replace("/", ".")
+            for it in _MODULE.findall(mentions)
+        ),
+        "",
+    )
     others += (path for path in paths if uri and listed_for(path) == "qml")
     common = [*(path for path in sources if path not in mains), *lone, *others]
     includes = _include_folders(files, [*sources, *headers], headers)
@@ -47,16 +59,25 @@ def guess_project(top: str) -> Project | None:
             else re.sub(r"\W", "_", portable(os.path.splitext(main)[0], top)).removesuffix("_main")
         )
         listed = [main, *common] if main else common
-        product = Product(own, "program" if main else "static", own + "-app" * os.path.isdir(os.path.join(top, own)))
+        product = Product(
+            own,
+            "program" if main else "static",
+            own + "-app" * os.path.isdir(os.path.join(top, own)),
+        )
         product.sources = [portable(path, top) for path in listed]
         product.includes = [portable(folder, top) for folder in includes]
         product.modules = _modules(files, listed, includes)
         if uri:
-            product.settings["AUTOQML_URI"], product.modules = [uri], sorted({*product.modules, "Qml"})
+            product.settings["AUTOQML_URI"], product.modules = (
+                [uri],
+                sorted({*product.modules, "Qml"}),
+            )
         if any(listed_for(path) == "dbus" for path in listed):
             product.modules = sorted({*product.modules, "DBus"})
         products.append(product)
-    return Project(products, "Written by `automoc init` from the sources that it found. It is yours to edit.")
+    return Project(
+        products, "Written by `automoc init` from the sources that it found. It is yours to edit."
+    )
 
 
 def _files(top: str) -> Iterator[str]:
@@ -78,10 +99,14 @@ def _is_wanted(path: str, mentions: bytes) -> bool:
     if generator == "lrelease":
         return b"<TS" in read_file(path)[:500]  # not TypeScript
     if generator == "qsb":
-        return os.fsencode(os.path.basename(path) + ".qsb") in mentions and not os.path.exists(path + ".qsb")
+        return os.fsencode(os.path.basename(path) + ".qsb") in mentions and not os.path.exists(
+            path + ".qsb"
+        )
     if generator == "dbus":
         name = re.escape(os.fsencode(stem(path).rpartition(".")[2]))
-        return b"<interface" in read_file(path) and bool(re.search(rb"(?i)%b_?(adaptor|interface)\.h" % name, mentions))
+        return b"<interface" in read_file(path) and bool(
+            re.search(rb"(?i)%b_?(adaptor|interface)\.h" % name, mentions)
+        )
     return generator in ("uic", "rcc")
 
 
@@ -95,7 +120,11 @@ def _include_folders(files: TrackedFiles, paths: list[str], headers: list[str]) 
         for include in files.facts(path).includes:
             ending = os.sep + os.path.normpath(include.name)
             if not files.find(include.name, [os.path.dirname(path), *folders]):
-                folders += [each[: -len(ending)] for each in by_stem.get(stem(ending), []) if each.endswith(ending)][:1]
+                folders += [
+                    each[: -len(ending)]
+                    for each in by_stem.get(stem(ending), [])
+                    if each.endswith(ending)
+                ][:1]
     return folders
 
 

@@ -18,7 +18,9 @@ def substitute(text: str, values: dict[str, str], at_only: bool) -> str:
 
     def define(match: re.Match[str]) -> str:
         start, is_number, name, rest = match.groups()
-        is_on = not re.fullmatch(r"|0|OFF|NO?|FALSE|IGNORE|(.*-)?NOTFOUND", values.get(name, "").upper())
+        is_on = not re.fullmatch(
+            r"|0|OFF|NO?|FALSE|IGNORE|(.*-)?NOTFOUND", values.get(name, "").upper()
+        )
         if is_number:
             return f"{start}define {name}{rest} {int(is_on)}"
         return f"{start}define {name}{rest}" if is_on else f"/* #undef {name} */"
@@ -31,7 +33,9 @@ def substitute(text: str, values: dict[str, str], at_only: bool) -> str:
 def shell_line(commands: list[list[str]]) -> str:
     """Only words such as > and | mean something to the shell. All others stay text."""
     operators = ("<", ">", ">>", "2>", "2>>", "2>&1", "1>&2", "|", "||", "&&")
-    return " && ".join(" ".join(it if it in operators else shlex.quote(it) for it in words) for words in commands)
+    return " && ".join(
+        " ".join(it if it in operators else shlex.quote(it) for it in words) for words in commands
+    )
 
 
 def run_tests(tests: dict[str, dict[str, Any]]) -> int:
@@ -48,10 +52,13 @@ def run_tests(tests: dict[str, dict[str, Any]]) -> int:
         except (OSError, subprocess.TimeoutExpired) as reason:
             done = subprocess.CompletedProcess([], -1, str(reason))
         good, bad = (
-            any(re.search(it, done.stdout) for it in test.get(k, [])) for k in ("must_print", "must_not_print")
+            any(re.search(it, done.stdout) for it in test.get(k, []))
+            for k in ("must_print", "must_not_print")
         )
         passed = (good if "must_print" in test else done.returncode == 0) and not bad
-        passed = passed != test.get("will_fail", False) or done.returncode == test.get("skip_status")
+        passed = passed != test.get("will_fail", False) or done.returncode == test.get(
+            "skip_status"
+        )
         print(f"passed: {name}" if passed else f"{done.stdout}FAILED: {name}", flush=True)
         failed += not passed
     return failed

@@ -20,7 +20,9 @@ Value = Union[str, Sequence[str]]  # an expression, or the expressions of a list
 def text(value: str) -> str:
     """An expression for a string that may hold the marks of folders and of Qt's tools."""
     pieces = (
-        (f"qt_tool({piece[3:]!r})" if piece.startswith("qt:") else piece) if number % 2 else repr(piece)
+        (f"qt_tool({piece[3:]!r})" if piece.startswith("qt:") else piece)
+        if number % 2
+        else repr(piece)
         for number, piece in enumerate(_MARK.split(value))
         if piece
     )
@@ -50,34 +52,55 @@ def call(head: str, arguments: Sequence[tuple[str, Value]], indent: str = "") ->
         if isinstance(value, str) or len(indent + short) + 5 <= _WIDTH:
             lines.append(f"{indent}    {short},")
         else:
-            lines += [f"{indent}    {before}[", *_filled(value, indent + " " * 8), f"{indent}    ]{_closer(before)},"]
+            lines += [
+                f"{indent}    {before}[",
+                *_filled(value, indent + " " * 8),
+                f"{indent}    ]{_closer(before)},",
+            ]
     return [*lines, f"{indent})"]
 
 
 def table(name: str, rows: Mapping[str, Any], indent: str = "") -> list[str]:
-    return [f"{indent}{name} = {{", *(f"{indent}    {key!r}: {literal(it)}," for key, it in rows.items()), indent + "}"]
+    return [
+        f"{indent}{name} = {{",
+        *(f"{indent}    {key!r}: {literal(it)}," for key, it in rows.items()),
+        indent + "}",
+    ]
 
 
 def todo_lines(todos: Iterable[Todo]) -> Iterator[str]:
     for todo in todos:
         yield f"TODO: {todo.cause}. {todo.advice}."
-        yield from ("  " + "".join(it if it.isprintable() else " " for it in item) for item in todo.items)
+        yield from (
+            "  " + "".join(it if it.isprintable() else " " for it in item) for item in todo.items
+        )
 
 
 def heading(project: Project, body: Sequence[str], always: Iterable[str] = ()) -> list[str]:
     """The first comments, the imports, and the values that came from CMake."""
     lines = [f"# {project.origin}", *(f"# {line}" for line in todo_lines(project.todos)), ""]
-    imports = {*always, *(it for name, modules in helpers.IMPORTS.items() if uses(body, name) for it in modules)}
+    imports = {
+        *always,
+        *(it for name, modules in helpers.IMPORTS.items() if uses(body, name) for it in modules),
+    }
     lines += [*(f"import {name}" for name in sorted(imports)), ""] if imports else []
     if values := shared_values(project):
-        lines += ["# The values of CMake's variables that the templates use.", *table("VALUES", values)]
+        lines += [
+            "# The values of CMake's variables that the templates use.",
+            *table("VALUES", values),
+        ]
     if project.mode:
         lines += ["# The flags of each mode.", *table("MODES", project.common().mode_flags)]
     return lines
 
 
 def copied_helpers(body: Sequence[str]) -> list[str]:
-    return [line for name in helpers.IMPORTS if uses(body, name) for line in helpers.source(getattr(helpers, name))]
+    return [
+        line
+        for name in helpers.IMPORTS
+        if uses(body, name)
+        for line in helpers.source(getattr(helpers, name))
+    ]
 
 
 def shared_values(project: Project) -> dict[str, str]:
@@ -94,27 +117,42 @@ def template_arguments(project: Project, template: Template) -> list[tuple[str, 
     return [
         ("", repr(template.source)),
         ("", repr(template.output)),
-        ("", "" if template.values is None else "VALUES" if parts == ["**VALUES"] else "{" + ", ".join(parts) + "}"),
+        (
+            "",
+            ""
+            if template.values is None
+            else "VALUES"
+            if parts == ["**VALUES"]
+            else "{" + ", ".join(parts) + "}",
+        ),
         ("at_only=", "True" if template.at_only and template.values is not None else ""),
     ]
 
 
 def tests_table(project: Project, indent: str = "") -> list[str]:
-    rows = {it.name: {"command": it.command, "folder": it.folder, **it.options} for it in project.tests}
+    rows = {
+        it.name: {"command": it.command, "folder": it.folder, **it.options} for it in project.tests
+    }
     return table("tests", rows, indent)
 
 
 def by_mode(own: Mapping[str, list[str]], shared: Mapping[str, list[str]]) -> str:
     """An expression for a product's own flags in the chosen mode. Empty if it has none."""
-    rest = {mode: [it for it in flags if it not in shared.get(mode, [])] for mode, flags in own.items()}
+    rest = {
+        mode: [it for it in flags if it not in shared.get(mode, [])] for mode, flags in own.items()
+    }
     return f"{literal(rest)}[mode]" if any(rest.values()) else ""
 
 
 def run_path(product: Product, products: Mapping[str, Product]) -> list[str]:
     """Lets it find the project's shared libraries in the build folder, and those of its installed place."""
     here = posixpath.dirname(product.path) or "."
-    shared = (products[name] for name in product.uses if products[name].kind in ("shared", "module"))
-    origins = (f"$ORIGIN/{posixpath.relpath(posixpath.dirname(each.path) or '.', here)}" for each in shared)
+    shared = (
+        products[name] for name in product.uses if products[name].kind in ("shared", "module")
+    )
+    origins = (
+        f"$ORIGIN/{posixpath.relpath(posixpath.dirname(each.path) or '.', here)}" for each in shared
+    )
     return list(dict.fromkeys([*origins, *product.run_path])) if product.links else []
 
 
@@ -122,7 +160,12 @@ def variable(name: str, taken: set[str]) -> str:
     """A new name for a variable, which is then taken too."""
     name = re.sub(r"\W", "_", name, flags=re.ASCII).lower()
     name = f"_{name}" if name[0].isdigit() else name
-    while keyword.iskeyword(name) or name in taken or name in helpers.IMPORTS or hasattr(helpers, name):
+    while (
+        keyword.iskeyword(name)
+        or name in taken
+        or name in helpers.IMPORTS
+        or hasattr(helpers, name)
+    ):
         name += "_"
     taken.add(name)
     return name
@@ -145,7 +188,11 @@ def _filled(items: Iterable[str], indent: str) -> list[str]:
 
 
 def _flat(before: str, value: Value) -> str:
-    return f"{before}{value}" if isinstance(value, str) else f"{before}[{', '.join(value)}]{_closer(before)}"
+    return (
+        f"{before}{value}"
+        if isinstance(value, str)
+        else f"{before}[{', '.join(value)}]{_closer(before)}"
+    )
 
 
 def _closer(before: str) -> str:

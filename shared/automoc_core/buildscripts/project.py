@@ -60,7 +60,9 @@ class Product:
     has_cycle: bool = False  # some of its static libraries need each other
     after: list[str] = field(default_factory=list)  # the keys of the rules that must have run
     settings: dict[str, list[str]] = field(default_factory=dict)
-    mode_flags: dict[str, list[str]] = field(default_factory=dict)  # more flags, for "debug", "release" and the like
+    mode_flags: dict[str, list[str]] = field(
+        default_factory=dict
+    )  # more flags, for "debug", "release" and the like
     mode_linkflags: dict[str, list[str]] = field(default_factory=dict)
     version: str = ""
     soversion: str = ""
@@ -148,22 +150,38 @@ class Project:
             linking = name in ("linkflags", "library_folders", "libraries")
             lists = [getattr(each, name) for each in self.products if each.links or not linking]
             if name in _UNORDERED and lists:
-                setattr(shared, name, [item for item in lists[0] if all(item in other for other in lists)])
+                setattr(
+                    shared,
+                    name,
+                    [item for item in lists[0] if all(item in other for other in lists)],
+                )
             elif name != "libraries" and lists:
-                setattr(shared, name, [row[0] for row in takewhile(lambda row: len(set(row)) == 1, zip(*lists))])
+                setattr(
+                    shared,
+                    name,
+                    [row[0] for row in takewhile(lambda row: len(set(row)) == 1, zip(*lists))],
+                )
         compiled = [each.mode_flags for each in self.products if each.mode_flags]
         for mode, flags in compiled[0].items() if compiled else ():
-            shared.mode_flags[mode] = [it for it in flags if all(it in other[mode] for other in compiled)]
+            shared.mode_flags[mode] = [
+                it for it in flags if all(it in other[mode] for other in compiled)
+            ]
         return shared
 
     def needs(self, item: Product | Rule) -> list[Product | Rule]:
         """The products and rules that must be built first."""
         if isinstance(item, Product):
             by_name = {each.name: each for each in self.products}
-            return [*(by_name[name] for name in item.uses), *(it for it in self.rules if it.key in item.after)]
+            return [
+                *(by_name[name] for name in item.uses),
+                *(it for it in self.rules if it.key in item.after),
+            ]
         files = {path.removeprefix(BUILD + "/") for path in item.inputs}
         products = (it for it in self.products if {it.file, f"{it.file}.{it.version}"} & files)
-        return [*products, *(it for it in self.rules if not {it.name, *it.outputs}.isdisjoint(item.inputs))]
+        return [
+            *products,
+            *(it for it in self.rules if not {it.name, *it.outputs}.isdisjoint(item.inputs)),
+        ]
 
     def in_order(self, starts: Iterable[Product | Rule] | None = None) -> list[Product | Rule]:
         """`starts`, or else everything, each after what it needs."""
@@ -187,7 +205,11 @@ def own(product: Product, common: Product, name: str) -> list[str]:
     """The part of a product's list that is not stated once for all."""
     values: list[str] = getattr(product, name)
     shared = getattr(common, name)
-    return [item for item in values if item not in shared] if name in _UNORDERED else values[len(shared) :]
+    return (
+        [item for item in values if item not in shared]
+        if name in _UNORDERED
+        else values[len(shared) :]
+    )
 
 
 def plain_files(top: str) -> TrackedFiles:
@@ -200,18 +222,29 @@ def listed_for(path: str) -> str:
     return generator.name if generator else ""
 
 
-def outside_includes(files: TrackedFiles, paths: Sequence[str], includes: Iterable[str], qt: Qt) -> set[str]:
+def outside_includes(
+    files: TrackedFiles, paths: Sequence[str], includes: Iterable[str], qt: Qt
+) -> set[str]:
     """The names of Qt's and the system's headers that `paths` include, however indirectly."""
     graph = IncludeGraph(files, Flags(includes=tuple(includes)), qt.headers, files.top)
     reached = graph.reach(path for path in paths if listed_for(path) in ("", "moc"))
-    return {each.name for path in reached for each in files.facts(path).includes if not graph.resolve(path, each)}
+    return {
+        each.name
+        for path in reached
+        for each in files.facts(path).includes
+        if not graph.resolve(path, each)
+    }
 
 
-def modules_included(files: TrackedFiles, paths: Sequence[str], includes: Iterable[str], qt: Qt) -> list[str]:
+def modules_included(
+    files: TrackedFiles, paths: Sequence[str], includes: Iterable[str], qt: Qt
+) -> list[str]:
     """The Qt modules whose headers `paths` include."""
     names = outside_includes(files, paths, includes, qt)
     folders = sorted(
-        name[:-1] for name in list_folder(qt.headers) if name.startswith("Qt") and name != "Qt/" and name.endswith("/")
+        name[:-1]
+        for name in list_folder(qt.headers)
+        if name.startswith("Qt") and name != "Qt/" and name.endswith("/")
     )
     folders.sort(key=lambda folder: folder not in ("QtCore", "QtGui", "QtWidgets"))
     modules = {"Core"}

@@ -62,18 +62,29 @@ _FUNCTIONS = {
 def sconstruct(project: Project) -> str:
     writer = _Writer(project)
     body, common = writer.body(), project.common()
-    functions = [line for name, code in _FUNCTIONS.items() if uses(body, name) for line in (*code.splitlines(), "", "")]
+    functions = [
+        line
+        for name, code in _FUNCTIONS.items()
+        if uses(body, name)
+        for line in (*code.splitlines(), "", "")
+    ]
     if uses(functions, "built") and not uses(body, "built"):
         functions = [*_FUNCTIONS["built"].splitlines(), "", "", *functions]
     version = f", QT_VERSION={project.qt_major}" if project.qt_major else ""
     start = [f"env = Environment(tools=['default', 'automoc'], ENV=dict(os.environ){version})"]
-    start += _environment("env", _flags(common, Product("", "", "")), common.modules, common.packages)
+    start += _environment(
+        "env", _flags(common, Product("", "", "")), common.modules, common.packages
+    )
     start += ["env.Append(CCFLAGS=[Literal(flag) for flag in MODES[mode]])"] if project.mode else []
     if any(each.kind == "shared" for each in project.products) and project.is_installable:
         start.append("env.Append(SHLINKFLAGS=['-Wl,-soname=${TARGET.file}'])")
-        start.append("env.Replace(SHLIBVERSIONFLAGS=['-Wl,-soname=$_SHLIBSONAME'])  # without SCons's -Bsymbolic")
+        start.append(
+            "env.Replace(SHLIBVERSIONFLAGS=['-Wl,-soname=$_SHLIBSONAME'])  # without SCons's -Bsymbolic"
+        )
     lines = [
-        *layout.heading(project, [*functions, *body], ["os", *["subprocess"] * uses(functions, "subprocess")]),
+        *layout.heading(
+            project, [*functions, *body], ["os", *["subprocess"] * uses(functions, "subprocess")]
+        ),
         *(_mode(project.mode) if project.mode else []),
         *(f"{name} = {value}" for name, value in _VARIABLES.items() if uses([*start, *body], name)),
         f"VariantDir({BUILD_FOLDER!r}, '.', duplicate=False)",
@@ -100,9 +111,13 @@ class _Writer:
         self._project, self._common = project, project.common()
         self._products = {each.name: each for each in project.products}
         self._taken = {"env", "mode", "tests", "subprocess", *_VARIABLES, *_FUNCTIONS}
-        self._names = {id(each): layout.variable(each.name, self._taken) for each in project.products}
+        self._names = {
+            id(each): layout.variable(each.name, self._taken) for each in project.products
+        }
         self._environments: dict[str, str] = {}  # the variable of each, by its lines
-        self._compiles = Counter(source for product in project.products for source in product.sources)
+        self._compiles = Counter(
+            source for product in project.products for source in product.sources
+        )
 
     def body(self) -> list[str]:
         project, lines = self._project, [""] * bool(self._project.templates)
@@ -116,12 +131,20 @@ class _Writer:
             lines += ["", *call("Default", [("", defaults)]), *self._installs()]
         if project.tests:
             action = "Action(lambda target, source, env: run_tests(tests), None)"
-            lines += ["", *layout.tests_table(project), f"AlwaysBuild(Alias('test', list(DEFAULT_TARGETS), {action}))"]
+            lines += [
+                "",
+                *layout.tests_table(project),
+                f"AlwaysBuild(Alias('test', list(DEFAULT_TARGETS), {action}))",
+            ]
         return lines
 
     def _rule(self, rule: Rule) -> list[str]:
-        name = self._names[id(rule)] = layout.variable(rule.name or posixpath.basename(rule.key), self._taken)
-        goals = {each.name: self._names.get(id(each), "") for each in self._project.rules if each.name}
+        name = self._names[id(rule)] = layout.variable(
+            rule.name or posixpath.basename(rule.key), self._taken
+        )
+        goals = {
+            each.name: self._names.get(id(each), "") for each in self._project.rules if each.name
+        }
         arguments: list[tuple[str, Value]] = [
             ("", [*map(literal, rule.commands)] or "[]"),
             ("", text(rule.folder)),
@@ -136,23 +159,38 @@ class _Writer:
         env, lines = self._environment(product)
         objects = [each for each in used if each.kind == "objects"]
         libraries = [self._library(each) for each in used if each.kind != "objects"] * product.links
-        libraries = [*libraries * (1 + product.has_cycle), *(f"File({it})" for it in _paths(product.library_files))]
+        libraries = [
+            *libraries * (1 + product.has_cycle),
+            *(f"File({it})" for it in _paths(product.library_files)),
+        ]
         # An object builder takes no file for a generator, so the link that takes the objects lists those.
         sources = [it for it in product.sources if product.kind != "objects" or _is_compiled(it)]
         sources += (it for each in objects for it in each.sources if not _is_compiled(it))
-        is_repeated = any(self._compiles[each] > 1 for each in filter(_is_compiled, product.sources))
+        is_repeated = any(
+            self._compiles[each] > 1 for each in filter(_is_compiled, product.sources)
+        )
         prefix = "SHOBJPREFIX=" if product.kind in ("shared", "module", "objects") else "OBJPREFIX="
         before = "".join(f"{self._names[id(each)]} + " for each in objects)
         rpath = _words([f"-Wl,-rpath,{each}" for each in layout.run_path(product, self._products)])
-        linkflags = " + ".join(filter(None, [_list(rpath), layout.by_mode(product.mode_linkflags, {})]))
+        linkflags = " + ".join(
+            filter(None, [_list(rpath), layout.by_mode(product.mode_linkflags, {})])
+        )
         arguments: list[tuple[str, Value]] = [
-            ("", "" if product.kind == "objects" else _paths([posixpath.join(BUILD_FOLDER, _file(product))])[0]),
+            (
+                "",
+                ""
+                if product.kind == "objects"
+                else _paths([posixpath.join(BUILD_FOLDER, _file(product))])[0],
+            ),
             (f"{before}built(", _paths(sources) or ("[])" if objects else "")),
             ("LIBS=", f"{_list(libraries)} + {env}.get('LIBS', [])" if libraries else ""),
             ("LINKFLAGS=", f"{env}['LINKFLAGS'] + {linkflags}" if linkflags else ""),
             (prefix, repr(re.sub(r"\W", "_", product.name) + "-") if is_repeated else ""),
             *_name_arguments(product),
-            *((f"{key}=", _setting(key, values)) for key, values in sorted(product.settings.items())),
+            *(
+                (f"{key}=", _setting(key, values))
+                for key, values in sorted(product.settings.items())
+            ),
         ]
         lines += call(f"{name} = {env}.{_BUILDERS[product.kind]}", arguments)
         if goals := [self._names[id(it)] for it in self._project.rules if it.key in product.after]:
@@ -181,24 +219,35 @@ class _Writer:
             builder = "InstallVersionedLib" if product.version else "Install"
             for folder in product.install_folders:
                 yield f"Alias('install', env.{builder}(destdir + {_paths([folder])[0]}, {self._names[id(product)]}))"
-        renamed = [it for it in self._project.installs if it.is_folder or not _keeps_name(it.source, it.destination)]
+        renamed = [
+            it
+            for it in self._project.installs
+            if it.is_folder or not _keeps_name(it.source, it.destination)
+        ]
         plain = (each for each in self._project.installs if each not in renamed)
         for (folder, is_program), group in groupby(
             plain, lambda it: (posixpath.dirname(it.destination), it.is_program)
         ):
-            files = [("", f"destdir + {_paths([folder])[0]}"), ("", _paths(each.source for each in group))]
+            files = [
+                ("", f"destdir + {_paths([folder])[0]}"),
+                ("", _paths(each.source for each in group)),
+            ]
             yield from _installed(call("env.Install", files), is_program)
         for each in renamed:
             source, destination = _paths([each.source, each.destination])
             if each.is_folder:
                 yield f"Alias('install', env.Install(destdir + {destination}, Glob({source} + '/*', source=True)))"
             else:
-                yield from _installed([f"env.InstallAs(destdir + {destination}, {source})"], each.is_program)
+                yield from _installed(
+                    [f"env.InstallAs(destdir + {destination}, {source})"], each.is_program
+                )
 
 
 def _installed(lines: list[str], is_program: bool) -> list[str]:
     start, end = (
-        ("Alias('install', AddPostAction(", ", Chmod('$TARGET', 0o755)))") if is_program else ("Alias('install', ", ")")
+        ("Alias('install', AddPostAction(", ", Chmod('$TARGET', 0o755)))")
+        if is_program
+        else ("Alias('install', ", ")")
     )
     lines[0] = start + lines[0]
     return [*lines[:-1], lines[-1] + end]
@@ -219,7 +268,9 @@ def _is_compiled(path: str) -> bool:
 def _file(product: Product) -> str:
     """SCons adds the prefix and the suffix only where it sees none, so an unusual name is written out."""
     name = posixpath.basename(product.path)
-    is_unusual = product.kind != "program" and ("." in name or name.startswith("lib") or product.file_name)
+    is_unusual = product.kind != "program" and (
+        "." in name or name.startswith("lib") or product.file_name
+    )
     return product.file if is_unusual else product.path
 
 
@@ -232,7 +283,12 @@ def _name_arguments(product: Product) -> Iterator[tuple[str, Value]]:
     if product.version:
         yield "SHLIBVERSION=", repr(product.version)
         is_first_number = product.soversion == product.version.partition(".")[0]
-        yield "SONAME=", "" if is_first_number else repr(f"{posixpath.basename(product.file)}.{product.soversion}")
+        yield (
+            "SONAME=",
+            ""
+            if is_first_number
+            else repr(f"{posixpath.basename(product.file)}.{product.soversion}"),
+        )
 
 
 def _setting(name: str, values: list[str]) -> Value:
@@ -252,7 +308,9 @@ def _words(words: list[str]) -> list[str]:
 def _flags(product: Product, common: Product) -> list[tuple[str, Value]]:
     # QFINDTESTDATA resolves __FILE__ against this folder, and SCons compiles in the top one.
     defines = [
-        f'QT_TESTCASE_BUILDDIR="{TOP}"' if each.startswith("QT_TESTCASE_BUILDDIR=") and BUILD in each else each
+        f'QT_TESTCASE_BUILDDIR="{TOP}"'
+        if each.startswith("QT_TESTCASE_BUILDDIR=") and BUILD in each
+        else each
         for each in own(product, common, "defines")
     ]
     return [
@@ -267,7 +325,9 @@ def _flags(product: Product, common: Product) -> list[tuple[str, Value]]:
     ]
 
 
-def _environment(name: str, flags: list[tuple[str, Value]], modules: list[str], packages: list[str]) -> list[str]:
+def _environment(
+    name: str, flags: list[tuple[str, Value]], modules: list[str], packages: list[str]
+) -> list[str]:
     lines = call(f"{name}.Append", flags) if any(value for _, value in flags) else []
     lines += (f"{name}.ParseConfig({f'pkg-config --cflags --libs {each}'!r})" for each in packages)
     return lines + (call(f"{name}.EnableQtModules", [("", texts(modules))]) if modules else [])

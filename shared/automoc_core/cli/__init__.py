@@ -13,12 +13,18 @@ from . import doctor, explain, init, migrate
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
-    parser = argparse.ArgumentParser(prog="automoc", description="Automatic moc, uic and rcc for SCons and Waf.")
+    parser = argparse.ArgumentParser(
+        prog="automoc", description="Automatic moc, uic and rcc for SCons and Waf."
+    )
     parser.add_argument("--version", action="version", version=f"automoc {__version__}")
-    parser.add_argument("--cmake-dir", action="store_true", help="print the folder of the Automoc4 CMake package")
+    parser.add_argument(
+        "--cmake-dir", action="store_true", help="print the folder of the Automoc4 CMake package"
+    )
     commands = parser.add_subparsers(title="commands", metavar="COMMAND")
     for module in (init, explain, doctor, migrate):
-        command = commands.add_parser(module.__name__.rpartition(".")[2], help=module.HELP, description=module.HELP)
+        command = commands.add_parser(
+            module.__name__.rpartition(".")[2], help=module.HELP, description=module.HELP
+        )
         module.add_arguments(command)
         command.set_defaults(run=module.run)
     options = parser.parse_args(arguments)

@@ -45,7 +45,11 @@ def run(_options: argparse.Namespace) -> int:
         print(failure)
         has_qt = False
     else:
-        why = f"it is named by {chosen.origin}" if "DIR=" in chosen.origin else "it is the newest found"
+        why = (
+            f"it is named by {chosen.origin}"
+            if "DIR=" in chosen.origin
+            else "it is the newest found"
+        )
         print(f"EnableQtModules and check_qt would use Qt {dotted(chosen.version)}: {why}.")
         print(
             "QT_VERSION (SCons) or version= (Waf) picks another. A target with Qt flags of its own gets that Qt's moc."
@@ -67,7 +71,9 @@ def _show(qt: Installation) -> bool:
             print(f"  {name:16} missing. {failure.diagnostics[0].message.splitlines()[-1]}")
         else:
             found.add(name)
-            print(f"  {name:16} {tool.path}" + (f" ({dotted(tool.version)})" if tool.version else ""))
+            print(
+                f"  {name:16} {tool.path}" + (f" ({dotted(tool.version)})" if tool.version else "")
+            )
     print()
     return "moc" in found
 
@@ -75,7 +81,11 @@ def _show(qt: Installation) -> bool:
 def _try_scons() -> bool:
     program = shutil.which("scons")
     command = (
-        [program] if program else [sys.executable, "-m", "SCons"] if importlib.util.find_spec("SCons.Script") else []
+        [program]
+        if program
+        else [sys.executable, "-m", "SCons"]
+        if importlib.util.find_spec("SCons.Script")
+        else []
     )
     copied = os.path.isdir(PLACES["scons"])
     site = [f"--site-dir={os.path.abspath('site_scons')}"] if copied else []
@@ -90,7 +100,14 @@ def _try_waf() -> bool:
     return _try("Waf", "waf", command, ["--help"], {"wscript": text}, copied)
 
 
-def _try(title: str, host: str, command: list[str], arguments: list[str], files: dict[str, str], copied: bool) -> bool:
+def _try(
+    title: str,
+    host: str,
+    command: list[str],
+    arguments: list[str],
+    files: dict[str, str],
+    copied: bool,
+) -> bool:
     if not command:
         print(
             f"{title}: not found on PATH."
@@ -105,9 +122,13 @@ def _try(title: str, host: str, command: list[str], arguments: list[str], files:
         source = f"the copy in {PLACES[host]}" if copied else "the installed package"
         print(f"{title} {loaded[1]} ({command[-1]}) loads the tool from {source}.")
         return True
-    cause = [line for line in result.text.splitlines() if re.search(r"Error|\*\*\*|Cannot|Could not", line)] or [
-        result.text
-    ]
+    cause = [
+        line
+        for line in result.text.splitlines()
+        if re.search(r"Error|\*\*\*|Cannot|Could not", line)
+    ] or [result.text]
     print(f"{title} ({command[-1]}) cannot load the tool: {cause[-1][:200]}")
-    print(f"  Install automoc for the Python that runs it, or run `automoc init {host}` in the project.")
+    print(
+        f"  Install automoc for the Python that runs it, or run `automoc init {host}` in the project."
+    )
     return False

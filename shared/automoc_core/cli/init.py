@@ -17,8 +17,14 @@ from ..buildscripts.wscript import wscript
 HELP = "copy the tool into a project, or upgrade that copy; write a first build script if there is none"
 PLACES = {"scons": "site_scons/site_tools/automoc", "waf": "waf_tools/automoc"}
 _INSTALLED = {"scons": "SCons/Tool/automoc", "waf": "automoc"}
-_SCRIPTS = {"scons": ("SConstruct", "Sconstruct", "sconstruct", "SConstruct.py", "sconstruct.py"), "waf": ("wscript",)}
-_LOAD = {"scons": "env.Tool('automoc')", "waf": "opt.load and conf.load('automoc', tooldir='waf_tools')"}
+_SCRIPTS = {
+    "scons": ("SConstruct", "Sconstruct", "sconstruct", "SConstruct.py", "sconstruct.py"),
+    "waf": ("wscript",),
+}
+_LOAD = {
+    "scons": "env.Tool('automoc')",
+    "waf": "opt.load and conf.load('automoc', tooldir='waf_tools')",
+}
 _BUILD = {"scons": "scons", "waf": "waf configure build"}
 _MANIFEST = "COPIED_FILES.txt"
 _COMMANDS = ("__main__.py", "automoc4", "buildscripts", "cli")  # no build needs these
@@ -27,15 +33,21 @@ _CORE = Path(__file__).resolve().parent.parent
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("host", choices=PLACES)
-    parser.add_argument("folder", nargs="?", default=".", help="the project's top folder (default: this one)")
+    parser.add_argument(
+        "folder", nargs="?", default=".", help="the project's top folder (default: this one)"
+    )
 
 
 def run(options: argparse.Namespace) -> int:
     top, host = Path(options.folder).resolve(), options.host
     if not top.is_dir():
-        raise error(f"{options.folder} is not a folder\nCreate it, or name the project's top folder.")
+        raise error(
+            f"{options.folder} is not a folder\nCreate it, or name the project's top folder."
+        )
     upgraded = _copy(dict(_files(host)), top / PLACES[host])
-    print(f"{'Upgraded the copy' if upgraded else 'Copied the tool'} in {PLACES[host]} (automoc {__version__}).")
+    print(
+        f"{'Upgraded the copy' if upgraded else 'Copied the tool'} in {PLACES[host]} (automoc {__version__})."
+    )
     if script := next((name for name in _SCRIPTS[host] if (top / name).exists()), None):
         print(f"Left {script} as it is. It loads the copy with {_LOAD[host]}.")
     elif project := guess_project(str(top)):
@@ -54,7 +66,9 @@ def _files(host: str) -> Iterator[tuple[str, Path]]:
     installed, in_checkout = _CORE.parent / _INSTALLED[host], _CORE.parent.parent / PLACES[host]
     tool = installed if (installed / "__init__.py").is_file() else in_checkout
     if not (tool / "__init__.py").is_file():
-        raise error(f"this installation lacks the tool, which should be in {installed}\nInstall automoc again.")
+        raise error(
+            f"this installation lacks the tool, which should be in {installed}\nInstall automoc again."
+        )
     yield from ((path.name, path) for path in sorted(tool.glob("*.py")))
     for path in sorted(_CORE.rglob("*.py")):
         name = path.relative_to(_CORE)
@@ -68,7 +82,10 @@ def _copy(files: dict[str, Path], place: Path) -> bool:
     existed = manifest.is_file()
     for other in (place.with_suffix(".py"), *([] if existed else place.glob("*.py"))):
         if other.exists():
-            raise error("this file is in the way, and `automoc init` did not write it\nMove it away first.", str(other))
+            raise error(
+                "this file is in the way, and `automoc init` did not write it\nMove it away first.",
+                str(other),
+            )
     old = set(manifest.read_text(encoding="utf-8").splitlines()[1:]) if existed else set()
     heading = f"# Copied by `automoc init` from automoc {__version__}. Run that again to upgrade; edits are lost."
     # Listed before they are written, so that a run that is cut short can be repeated.

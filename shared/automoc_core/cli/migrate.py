@@ -24,34 +24,64 @@ HELP = "write a SConstruct and a wscript for any CMake project with Qt"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("folder", nargs="?", default=".", help="the project's top folder (default: this one)")
+    parser.add_argument(
+        "folder", nargs="?", default=".", help="the project's top folder (default: this one)"
+    )
     parser.add_argument("--to", choices=PLACES, help="write only this host's script")
-    parser.add_argument("-D", dest="defines", action="append", default=[], metavar="NAME=VALUE", help="passed to CMake")
+    parser.add_argument(
+        "-D",
+        dest="defines",
+        action="append",
+        default=[],
+        metavar="NAME=VALUE",
+        help="passed to CMake",
+    )
     parser.add_argument("--cmake", default="cmake", metavar="PROGRAM", help="the CMake to use")
     parser.add_argument("--force", action="store_true", help="overwrite scripts that exist")
-    parser.add_argument("--dry-run", action="store_true", help="print the scripts and write nothing")
+    parser.add_argument(
+        "--dry-run", action="store_true", help="print the scripts and write nothing"
+    )
 
 
 def run(options: argparse.Namespace) -> int:
     top = os.path.realpath(options.folder)
-    names = [name for host, name in (("scons", "SConstruct"), ("waf", "wscript")) if options.to in (None, host)]
+    names = [
+        name
+        for host, name in (("scons", "SConstruct"), ("waf", "wscript"))
+        if options.to in (None, host)
+    ]
     _check_free(top, dict.fromkeys(names), options)
     with tempfile.TemporaryDirectory(prefix="automoc-migrate-") as scratch:
         defines = [f"-D{each}" for each in options.defines]
         project, qt = read_project(CMake(options.cmake, top, os.path.realpath(scratch), defines))
     _check_free(top, project.saved, options)
     vendored = os.path.isdir(os.path.join(top, PLACES["waf"]))
-    scripts = {name: sconstruct(project) if name == "SConstruct" else wscript(project, vendored) for name in names}
+    scripts = {
+        name: sconstruct(project) if name == "SConstruct" else wscript(project, vendored)
+        for name in names
+    }
     report = sys.stderr if options.dry_run else sys.stdout
-    for name, content in {**{name: text.encode() for name, text in scripts.items()}, **project.saved}.items():
+    for name, content in {
+        **{name: text.encode() for name, text in scripts.items()},
+        **project.saved,
+    }.items():
         if options.dry_run:
             print(f"# ---- {name}\n{content.decode(errors='replace')}")
         else:
             outputs.write(os.path.join(top, name), content)
             print(f"Wrote {name}.")
-    print("Targets:", ", ".join(f"{each.name} ({each.kind})" for each in project.products), file=report)
+    print(
+        "Targets:",
+        ", ".join(f"{each.name} ({each.kind})" for each in project.products),
+        file=report,
+    )
     if project.todos:
-        print("Not carried over, and marked in the scripts:", *todo_lines(project.todos), sep="\n  ", file=report)
+        print(
+            "Not carried over, and marked in the scripts:",
+            *todo_lines(project.todos),
+            sep="\n  ",
+            file=report,
+        )
     if qt and not _would_find(qt):
         advice = "Set QTDIR to that Qt's folder when you build."
         print(f"CMake used Qt {dotted(qt.version)} in {qt.headers}. {advice}", file=report)
@@ -69,6 +99,8 @@ def _check_free(top: str, files: Mapping[str, bytes | None], options: argparse.N
 
 def _would_find(qt: Qt) -> bool:
     try:
-        return os.path.realpath(choose(qt.version[0], os.environ).headers) == os.path.realpath(qt.headers)
+        return os.path.realpath(choose(qt.version[0], os.environ).headers) == os.path.realpath(
+            qt.headers
+        )
     except AutomocError:
         return False

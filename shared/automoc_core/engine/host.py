@@ -31,7 +31,9 @@ class Host(Protocol[H]):
         """Whether the build needs one of `outputs` in order to make `path`."""
 
 
-Outcome = tuple[int, Optional[str]]  # an exit status, and the program's messages if the host has held them back
+Outcome = tuple[
+    int, Optional[str]
+]  # an exit status, and the program's messages if the host has held them back
 
 
 class Shell(Protocol):
@@ -96,8 +98,13 @@ class LinkGraph(Generic[H]):
 
     def others(self, handle: H) -> Iterator[tuple[H, bool]]:
         """The targets that share a process with it without being linked by it, and whether each links it."""
-        linked, users = self.linked(handle), [each for each in self._host.handles() if handle in self._all_linked(each)]
-        for each in dict.fromkeys([*users, *(other for user in users for other in self._all_linked(user))]):
+        linked, users = (
+            self.linked(handle),
+            [each for each in self._host.handles() if handle in self._all_linked(each)],
+        )
+        for each in dict.fromkeys(
+            [*users, *(other for user in users for other in self._all_linked(user))]
+        ):
             if each is not handle and each not in linked and self.target(each):
                 yield each, each in users and each not in self._all_linked(handle)
 
@@ -105,7 +112,12 @@ class LinkGraph(Generic[H]):
         """Our libraries whose symbols its link must bring in: not those that a shared library already holds."""
         direct = self._up_to_shared(handle)
         shared = [each for each, target in direct.items() if target.kind == "shared"]
-        held = {each for library in shared for each, it in self._up_to_shared(library).items() if it.kind != "shared"}
+        held = {
+            each
+            for library in shared
+            for each, it in self._up_to_shared(library).items()
+            if it.kind != "shared"
+        }
         return [target for each, target in direct.items() if each not in held]
 
     def _up_to_shared(self, handle: H) -> dict[H, Target]:

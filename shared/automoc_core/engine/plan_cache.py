@@ -73,26 +73,41 @@ def save_record(store: Store, name: str, key: str, record: Record) -> None:
         [*map(tuple, warnings)],
     )
     claims = {header: tuple(claim) for header, claim in record.claims.items()}
-    save(store, name, key, (record.observed, claims, record.owners, record.linked_has, plan, record.notes))
+    save(
+        store,
+        name,
+        key,
+        (record.observed, claims, record.owners, record.linked_has, plan, record.notes),
+    )
 
 
 def load_record(store: Store, name: str, key: str) -> Record | None:
     stored = load(store, name, key)
     if stored is None:
         return None
-    observed, claims, owners, linked_has, (jobs, compiles, extras, products, warnings), notes = stored
+    observed, claims, owners, linked_has, (jobs, compiles, extras, products, warnings), notes = (
+        stored
+    )
     new: Any = tuple.__new__  # several times faster than the classes' own constructors
     plan = Plan(
         tuple([new(Job, each) for each in jobs]),
         tuple(
-            [new(Compile, (*each[:2], tuple([new(Fold, fold) for fold in each[2]]), *each[3:])) for each in compiles]
+            [
+                new(Compile, (*each[:2], tuple([new(Fold, fold) for fold in each[2]]), *each[3:]))
+                for each in compiles
+            ]
         ),
         tuple(map(Extra._make, extras)),
         products,
         tuple(map(Diagnostic._make, warnings)),
     )
     return Record(
-        observed, {header: new(Claim, each) for header, each in claims.items()}, owners, linked_has, plan, notes
+        observed,
+        {header: new(Claim, each) for header, each in claims.items()},
+        owners,
+        linked_has,
+        plan,
+        notes,
     )
 
 

@@ -52,8 +52,16 @@ class Made(NamedTuple):
 class Runner:
     """Making one finds the tools, which may raise Pending for a tool that the build makes."""
 
-    def __init__(self, shared: Shared, target: Target, plan: Plan, notes: bytes, unread: Collection[str]) -> None:
-        self.target, self.plan, self.top, self.cwd, self.qts = target, plan, shared.cache.top, shared.cwd, shared.qts
+    def __init__(
+        self, shared: Shared, target: Target, plan: Plan, notes: bytes, unread: Collection[str]
+    ) -> None:
+        self.target, self.plan, self.top, self.cwd, self.qts = (
+            target,
+            plan,
+            shared.cache.top,
+            shared.cwd,
+            shared.qts,
+        )
         self.compiles = {each.unit: each for each in plan.compiles}
         self.also_keep: list[Runner] = []  # others whose files may lie in this target's folder
         self._cache, self._store, self._notes = shared.cache, shared.store, notes
@@ -65,8 +73,12 @@ class Runner:
             if (job.generator, job.config) not in self._tools:
                 self._find_tool(job)
         # Per first output: the files that the tool read without the plan knowing, and their content at that time.
-        self._discovered: dict[str, dict[str, str]] = plan_cache.load(self._store, f"read {target.key}", "") or {}
-        self.stale = {output for output, files in self._discovered.items() if self._changed(files, unread)}
+        self._discovered: dict[str, dict[str, str]] = (
+            plan_cache.load(self._store, f"read {target.key}", "") or {}
+        )
+        self.stale = {
+            output for output, files in self._discovered.items() if self._changed(files, unread)
+        }
 
     @property
     def notes(self) -> Notes:
@@ -76,7 +88,9 @@ class Runner:
         """The precompiled header for a compile that is about to run. It is made now if need be."""
         if not self.target.configs[config].settings[PCH]:
             return None
-        return self._precompiler().header(self.target.configs[config], self.qts[config], source, shell)
+        return self._precompiler().header(
+            self.target.configs[config], self.qts[config], source, shell
+        )
 
     def precompiled_reasons(self) -> list[tuple[str, Reason]]:
         """For each source under AUTOPCH: which header it gets, or why none."""
@@ -98,9 +112,14 @@ class Runner:
         if isinstance(header := self.target.configs[config].settings[PCH], str):
             text += f", after {portable(header, self.top)}"
         if compile_:
-            more = [fold.condition or "again" for fold in compile_.folds if fold.condition or fold.again]
+            more = [
+                fold.condition or "again" for fold in compile_.folds if fold.condition or fold.again
+            ]
             if more or compile_.includes or compile_.defines or compile_.first_include:
-                paths = [portable(path, self.top) for path in (*compile_.includes, compile_.first_include)]
+                paths = [
+                    portable(path, self.top)
+                    for path in (*compile_.includes, compile_.first_include)
+                ]
                 return " ".join((text, *more, *compile_.defines, *paths))
         return text
 
@@ -111,7 +130,13 @@ class Runner:
             self._find_tool(job)
         tool, config = self._tools[job.generator, job.config][0], self.target.configs[job.config]
         setup = Setup(
-            config, self.qts[job.config], tool, self.target.environs[job.config], self.top, self.cwd, self._facts
+            config,
+            self.qts[job.config],
+            tool,
+            self.target.environs[job.config],
+            self.top,
+            self.cwd,
+            self._facts,
         )
         run = JobRun(GENERATORS[job.generator], job, setup, log)
         run.make()
@@ -130,10 +155,18 @@ class Runner:
 
     def sweep(self) -> None:
         """Deletes our files that are no longer planned, so that no compile finds an old one."""
-        name, key = f"swept {self.target.key}", digest(repr([each._outline() for each in (self, *self.also_keep)]), 16)
+        name, key = (
+            f"swept {self.target.key}",
+            digest(repr([each._outline() for each in (self, *self.also_keep)]), 16),
+        )
         if self._store.get(name) != key.encode():
-            outputs.sweep(self.target.folder, {path for each in (self, *self.also_keep) for path in each._files()})
-            shared_folders.sweep(self._store, self.target.key, self._shared_folders, self._planned_folders)
+            outputs.sweep(
+                self.target.folder,
+                {path for each in (self, *self.also_keep) for path in each._files()},
+            )
+            shared_folders.sweep(
+                self._store, self.target.key, self._shared_folders, self._planned_folders
+            )
             self._store.put(name, key.encode())
 
     def _outline(self) -> tuple[object, ...]:
@@ -145,13 +178,20 @@ class Runner:
         )
 
     def _files(self) -> list[str]:
-        wrappers = [path for each in self.plan.compiles if each.folds for path in self.wrapper_files(each.unit)]
+        wrappers = [
+            path
+            for each in self.plan.compiles
+            if each.folds
+            for path in self.wrapper_files(each.unit)
+        ]
         return [*(output for job in self.plan.jobs for output in job.outputs), *wrappers]
 
     def _changed(self, files: dict[str, str], unread: Collection[str]) -> bool:
         for path in files.keys() - unread:
             self._cache.files.stamp(path)  # waits if the build makes the file
-        return any(content_digest(self._cache.files.readable(path)) != then for path, then in files.items())
+        return any(
+            content_digest(self._cache.files.readable(path)) != then for path, then in files.items()
+        )
 
     def _facts(self, path: str) -> Facts:
         from ..scan.lexer import lex  # noqa: PLC0415
@@ -162,15 +202,31 @@ class Runner:
         return found or lex(read_file(path), dialect)
 
     def _find_tool(self, job: Job) -> None:
-        generator, config, qt = GENERATORS[job.generator], self.target.configs[job.config], self.qts[job.config]
+        generator, config, qt = (
+            GENERATORS[job.generator],
+            self.target.configs[job.config],
+            self.qts[job.config],
+        )
         tool = _NO_TOOL
         if program := generator.program:
             try:
-                forced = self._in_either_tree(config.settings[program.setting]) if program.setting else ""
-                tool = Tools(self._store).find(program, qt, forced, self.target.environs[job.config])
+                forced = (
+                    self._in_either_tree(config.settings[program.setting])
+                    if program.setting
+                    else ""
+                )
+                tool = Tools(self._store).find(
+                    program, qt, forced, self.target.environs[job.config]
+                )
             except AutomocError as failure:
-                lines = [each.classes[0][1] for each in self.notes.verdicts if each.path in job.inputs and each.classes]
-                raise (failure.at(job.inputs[0], min(lines, default=1)) if job.inputs else failure) from None
+                lines = [
+                    each.classes[0][1]
+                    for each in self.notes.verdicts
+                    if each.path in job.inputs and each.classes
+                ]
+                raise (
+                    failure.at(job.inputs[0], min(lines, default=1)) if job.inputs else failure
+                ) from None
         options = config.settings[generator.options] if generator.options else ()
         parts = (
             _OUTPUT_FORMAT,
@@ -186,6 +242,8 @@ class Runner:
         folder, name = os.path.split(program)
         for each in self.target.in_both_trees(folder) if os.path.isabs(program) else ():
             if name in self._cache.listing(each):
-                self._cache.files.stamp(os.path.join(each, name))  # waits for a tool that the build makes
+                self._cache.files.stamp(
+                    os.path.join(each, name)
+                )  # waits for a tool that the build makes
                 return self._cache.files.readable(os.path.join(each, name))
         return program

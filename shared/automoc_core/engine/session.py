@@ -70,9 +70,14 @@ class Session(Generic[H]):
             self._qts[key] = qt_on_path(flags)
         return self._qts[key]
 
-    def plan(self, handle: H, unfolded: Collection[str] = (), shared_objects: Collection[str] = ()) -> Runner:
+    def plan(
+        self, handle: H, unfolded: Collection[str] = (), shared_objects: Collection[str] = ()
+    ) -> Runner:
         """`unfolded` names moc inputs that must stay out of `shared_objects`, which other targets link too."""
-        key = handle, tuple(sorted(self.cache.real(self.host.files.readable(path)) for path in unfolded))
+        key = (
+            handle,
+            tuple(sorted(self.cache.real(self.host.files.readable(path)) for path in unfolded)),
+        )
         if key not in self._runners:
             # In SCons each object of a target asks, so a failure or a wait is remembered.
             if handle in self._failures:
@@ -80,7 +85,9 @@ class Session(Generic[H]):
             self._raise_if_waiting(handle)
             try:
                 with gc_paused():
-                    self._runners[key] = self._without_cycles(handle, shared_objects, lambda: self._runner(*key))
+                    self._runners[key] = self._without_cycles(
+                        handle, shared_objects, lambda: self._runner(*key)
+                    )
             except Pending as pending:
                 self._waiting[handle] = pending
                 raise
@@ -115,7 +122,9 @@ class Session(Generic[H]):
         A source with build details is often made from the target's own objects, and waiting for it would deadlock.
         """
         unread = self._unread.setdefault(handle, set())
-        new = {path for path in paths if path not in unread and self.host.is_made_from(path, outputs)}
+        new = {
+            path for path in paths if path not in unread and self.host.is_made_from(path, outputs)
+        }
         unread |= new
         return bool(new)
 
@@ -128,21 +137,32 @@ class Session(Generic[H]):
             except Pending:
                 raise pending from None
 
-    def _without_cycles(self, handle: H, shared_objects: Collection[str], work: Callable[[], T]) -> T:
+    def _without_cycles(
+        self, handle: H, shared_objects: Collection[str], work: Callable[[], T]
+    ) -> T:
         while True:
             try:
                 return work()
             except Pending as pending:
                 target = self.target(handle)
                 own = {unit.object for unit in target.units}.difference(shared_objects)
-                if not self.give_up_on(handle, pending.paths, own.union(each.output for each in target.named)):
+                if not self.give_up_on(
+                    handle, pending.paths, own.union(each.output for each in target.named)
+                ):
                     raise
 
     def _runner(self, handle: H, unfolded: tuple[str, ...]) -> Runner:
         target, record = self.target(handle), self.record(handle, unfolded)
         if not self._peers and any(config.settings[PCH] is True for config in target.configs):
             self._find_peers(handle)
-        shared = Shared(self.cache, self.host.store, self.cwd, self._qts_of(target), self.precompiler, self._folders)
+        shared = Shared(
+            self.cache,
+            self.host.store,
+            self.cwd,
+            self._qts_of(target),
+            self.precompiler,
+            self._folders,
+        )
         return Runner(shared, target, record.plan, record.notes, self._unread.get(handle, ()))
 
     def _qts_of(self, target: Target) -> list[Qt | None]:
@@ -159,7 +179,9 @@ class Session(Generic[H]):
         from .pch.precompiler import Precompiler  # noqa: PLC0415
 
         with self._lock:
-            self._precompiler = self._precompiler or Precompiler(self.host.store, self.top, self.cwd, self._peers)
+            self._precompiler = self._precompiler or Precompiler(
+                self.host.store, self.top, self.cwd, self._peers
+            )
             return self._precompiler
 
     def record(self, handle: H, unfolded: tuple[str, ...] = ()) -> Record:
@@ -171,15 +193,26 @@ class Session(Generic[H]):
         def linked_has(header: str) -> bool:
             return any(header in self._claims(each) for each in self.graph.linked(handle))
 
-        if record is None or record.owners != owners or any(linked_has(h) != a for h, a in record.linked_has.items()):
+        if (
+            record is None
+            or record.owners != owners
+            or any(linked_has(h) != a for h, a in record.linked_has.items())
+        ):
             from ..moc.placement import OtherTargets  # noqa: PLC0415
 
             planner, entry.planner = entry.planner or self._planner(handle), None
             answers: dict[str, bool] = {}
-            others = OtherTargets(owners, lambda header: answers.setdefault(header, linked_has(header)), unfolded)
+            others = OtherTargets(
+                owners, lambda header: answers.setdefault(header, linked_has(header)), unfolded
+            )
             plan, notes = planner.plan(others, self._imports(handle))
             record = Record(
-                planner.files.observed(), planner.claims, owners, answers, plan, plan_cache.pack_notes(notes)
+                planner.files.observed(),
+                planner.claims,
+                owners,
+                answers,
+                plan,
+                plan_cache.pack_notes(notes),
             )
             self._keep(entry, record)
         return record
@@ -194,7 +227,9 @@ class Session(Generic[H]):
         linked = [claimant(each, self._linked_claims(each)) for each in self.graph.linked(handle)]
         # These targets may need this one's output, so waiting for their generated files could deadlock.
         others = self.graph.others
-        return other_owners(us, linked, lambda: [claimant(h, self._blind_claims(h), it) for h, it in others(handle)])
+        return other_owners(
+            us, linked, lambda: [claimant(h, self._blind_claims(h), it) for h, it in others(handle)]
+        )
 
     def _linked_claims(self, handle: H) -> dict[str, Claim]:
         return self._without_cycles(handle, (), lambda: self._claims(handle))
@@ -218,22 +253,45 @@ class Session(Generic[H]):
     def _imports(self, handle: H) -> list[Export]:
         is_linked = self.target(handle).kind in ("program", "shared")
         libraries = self.graph.on_link_line(handle) if is_linked else []
-        return [export for each in libraries for generator in GENERATORS.values() for export in generator.exports(each)]
+        return [
+            export
+            for each in libraries
+            for generator in GENERATORS.values()
+            for export in generator.exports(each)
+        ]
 
     def _entry(self, handle: H, variant: str = "", more: object = ()) -> _Entry:
         entry = self._entries.get((handle, variant))
         if entry is None:
             target = self.target(handle)
-            described = target._replace(units=(), place=("", 0), environs=()), [*map(tuple, target.units)]
+            described = (
+                target._replace(units=(), place=("", 0), environs=()),
+                [*map(tuple, target.units)],
+            )
             qts = self._qts_of(target)
             imports = () if variant == "blind" else self._imports(handle)
             name = f"plan {variant} {target.key}"
-            key = digest(repr((self.top, self.cwd, os.path.realpath(target.folder), qts, more, imports, described)), 64)
+            key = digest(
+                repr(
+                    (
+                        self.top,
+                        self.cwd,
+                        os.path.realpath(target.folder),
+                        qts,
+                        more,
+                        imports,
+                        described,
+                    )
+                ),
+                64,
+            )
             entry = self._entries[handle, variant] = _Entry(
                 name, key, plan_cache.load_record(self.host.store, name, key)
             )
         if not entry.checked:
-            if entry.record and not self.cache.unchanged(entry.record.observed, self._unread.get(handle, ())):
+            if entry.record and not self.cache.unchanged(
+                entry.record.observed, self._unread.get(handle, ())
+            ):
                 entry.record = None
             elif entry.record:  # these have served, and take much memory
                 entry.record = entry.record._replace(observed=({}, {}))
@@ -245,7 +303,9 @@ class Session(Generic[H]):
         from .planner import Planner  # noqa: PLC0415
 
         target = self.target(handle)
-        files = TrackedFiles(self.cache, target, self._unread.get(handle, ()) if waits else (), waits)
+        files = TrackedFiles(
+            self.cache, target, self._unread.get(handle, ()) if waits else (), waits
+        )
         return Planner(files, target, self._qts_of(target), self.cwd)
 
     def _keep(self, entry: _Entry, record: Record) -> None:

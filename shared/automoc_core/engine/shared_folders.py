@@ -16,7 +16,9 @@ from . import plan_cache
 
 def precompiled_folder(config: Config, top: str) -> str:
     flags = config.flags
-    name = digest(repr(([portable(path, top) for path in flags.programs], flags.compiler, flags.code_options)))
+    name = digest(
+        repr(([portable(path, top) for path in flags.programs], flags.compiler, flags.code_options))
+    )
     return os.path.join(config.shared_root, SHARED_FOLDER, f"pch_{name}")
 
 

@@ -32,7 +32,9 @@ class SharedObjects(Generic[H]):
         """The target's shared objects, each with its unit."""
         if handle not in self._shared:
             units = enumerate(self._session.target(handle).units)
-            self._shared[handle] = {unit.object: index for index, unit in units if len(self._users(unit.object)) > 1}
+            self._shared[handle] = {
+                unit.object: index for index, unit in units if len(self._users(unit.object)) > 1
+            }
         return self._shared[handle]
 
     def plan(self, handle: H) -> Runner:
@@ -51,7 +53,11 @@ class SharedObjects(Generic[H]):
             wishes = [runner.compiles.get(unit) for _, runner, unit in drafts]
             agreed, first = set.intersection(*map(_folded, wishes)), wishes[0]
             if first:
-                dropped = {fold.output for fold in first.folds if fold.input not in agreed and not fold.again}
+                dropped = {
+                    fold.output
+                    for fold in first.folds
+                    if fold.input not in agreed and not fold.again
+                }
                 first = first._replace(
                     folds=tuple(fold for fold in first.folds if fold.input in agreed),
                     depends=tuple(each for each in first.depends if each not in dropped),
@@ -79,7 +85,11 @@ class SharedObjects(Generic[H]):
             return drafts
         if failures:
             raise failures[0]
-        if not [handle for handle, wait in blocked if self._session.give_up_on(handle, wait.paths, [path])]:
+        if not [
+            handle
+            for handle, wait in blocked
+            if self._session.give_up_on(handle, wait.paths, [path])
+        ]:
             raise blocked[0][1]
         return self._drafts(path)
 

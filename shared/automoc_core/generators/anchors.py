@@ -36,4 +36,6 @@ class Anchors(Generator):
             text += "namespace {\nvoid (*volatile kept)();\nstruct Keeper {\n    Keeper()\n    {\n"
             text += "".join(f"        kept = {name};\n" for name in names) + "    }\n} keeper;\n}\n"
             builder = planning.builder
-            builder.extra(builder.add_text(os.path.join(planning.reach.target.folder, "anchors.cpp"), text))
+            builder.extra(
+                builder.add_text(os.path.join(planning.reach.target.folder, "anchors.cpp"), text)
+            )

@@ -38,13 +38,19 @@ class Planning(NamedTuple):
 class Generator:
     name = ""  # in jobs and in the log
     suffixes: tuple[str, ...] = ()  # of the files that it takes from a source list, in lower case
-    fixes: tuple[tuple[str, str], ...] = ()  # words in an error of the program, and the fix that it leaves out
+    fixes: tuple[
+        tuple[str, str], ...
+    ] = ()  # words in an error of the program, and the fix that it leaves out
     settings: tuple[Setting[Any], ...] = ()
     options: Setting[tuple[str, ...]] | None = None  # more arguments for its program
-    depends: Setting[tuple[str, ...]] | None = None  # more files for all its jobs; a host may also take other nodes
+    depends: Setting[tuple[str, ...]] | None = (
+        None  # more files for all its jobs; a host may also take other nodes
+    )
     program: Program | None = None
     output_pattern = ""  # the usual name of a file's output; {stem} and {name} are the file's
-    named_when_listed = False  # a listed file's output is declared at once, so that scripts can use it
+    named_when_listed = (
+        False  # a listed file's output is declared at once, so that scripts can use it
+    )
     builder = ""  # the name under which a script can run it on one file
     goal = ""  # the name of a goal that runs only when asked for
 
@@ -56,7 +62,9 @@ class Generator:
     def output_name(self, source: str) -> str:
         return self.output_pattern.format(stem=stem(source), name=os.path.basename(source))
 
-    def find_header(self, reach: Reachability, config: int, includer: str, include: Include) -> GeneratedHeader | None:
+    def find_header(
+        self, reach: Reachability, config: int, includer: str, include: Include
+    ) -> GeneratedHeader | None:
         """Is asked about each include that names no file. Those that it answers are then in `builder.headers`."""
         return None
 

@@ -46,11 +46,25 @@ class Setup(NamedTuple):
 class JobRun:
     def __init__(self, generator: Generator, job: Job, setup: Setup, log: Log) -> None:
         self._generator, self._job, self._log = generator, job, log
-        self.config, self.qt, self.tool, self.environ, self.top, self.cwd, self.facts, self._under_make = setup
+        (
+            self.config,
+            self.qt,
+            self.tool,
+            self.environ,
+            self.top,
+            self.cwd,
+            self.facts,
+            self._under_make,
+        ) = setup
         self.options = self.config.settings[generator.options] if generator.options else ()
         self.remarks: list[str] = []  # the program's warnings
-        self.discovered: list[str] = []  # files that the program has read, and that the plan did not foresee
-        self._beside = (*job.outputs, os.path.join(self.config.shared_root, SHARED_FOLDER, generator.name))[0]
+        self.discovered: list[
+            str
+        ] = []  # files that the program has read, and that the plan did not foresee
+        self._beside = (
+            *job.outputs,
+            os.path.join(self.config.shared_root, SHARED_FOLDER, generator.name),
+        )[0]
         self._source = job.inputs[0] if job.inputs else ""
         self._scratch: dict[str, str] = {}
         self._cleanup = contextlib.ExitStack()
@@ -65,7 +79,9 @@ class JobRun:
                 with contextlib.suppress(OSError):
                     os.unlink(output)
             if isinstance(failure, OSError):
-                raise outputs.unwritable(failure, (*self._job.outputs, *self._job.inputs)[0]) from None
+                raise outputs.unwritable(
+                    failure, (*self._job.outputs, *self._job.inputs)[0]
+                ) from None
             raise
 
     def scratch(self, suffix: str = "") -> str:
@@ -106,7 +122,9 @@ class JobRun:
         """What the program wrote to `scratch(suffix)`."""
         content = read_output(self.scratch(suffix))
         if content is None:
-            raise error("\n".join([f"{self._generator.name} wrote no output", *self.remarks]), self._source)
+            raise error(
+                "\n".join([f"{self._generator.name} wrote no output", *self.remarks]), self._source
+            )
         return content
 
     def note_read_files(self, suffix: str, but_under: tuple[str, ...] = ()) -> None:
@@ -119,7 +137,11 @@ class JobRun:
                 self.discovered.append(path if os.path.exists(path) else os.path.realpath(spelt))
 
     def write(self, output: str, content: bytes) -> None:
-        outputs.write(output, outputs.MARK + content if outputs.takes_mark(output) else content, not self._under_make)
+        outputs.write(
+            output,
+            outputs.MARK + content if outputs.takes_mark(output) else content,
+            not self._under_make,
+        )
 
     @staticmethod
     def tidy(code: bytes) -> bytes:
@@ -139,5 +161,7 @@ class JobRun:
                 return error("\n".join(lines), path, int(located[2] or located[3]))
         line = re.search(r"\b[Ll]ine:? (\d+)", text)
         status = result.status
-        ending = f"was killed by signal {-status}" if status < 0 else f"failed with exit status {status}"
+        ending = (
+            f"was killed by signal {-status}" if status < 0 else f"failed with exit status {status}"
+        )
         return error(f"{name} {ending}\n{text}".strip(), self._source, int(line[1]) if line else 1)

@@ -20,7 +20,9 @@ class Lrelease(Generator):
     suffixes = (".ts",)
     options = options_setting("AUTOLRELEASE_OPTIONS")
     # The .qm format is the same in Qt 4, 5 and 6.
-    program = Program("lrelease", executable_setting("AUTOLRELEASE_EXECUTABLE"), PACKAGES, "-version", True)
+    program = Program(
+        "lrelease", executable_setting("AUTOLRELEASE_EXECUTABLE"), PACKAGES, "-version", True
+    )
     output_pattern, named_when_listed, builder = "{stem}.qm", True, "QtTranslation"
 
     def plan(self, planning: Planning) -> None:

@@ -17,7 +17,13 @@ from .lrelease import PACKAGES, Lrelease
 if TYPE_CHECKING:
     from .job_run import JobRun
 
-_WITH_TEXTS = {*map(str.lower, (*SOURCE_SUFFIXES, *LISTED_HEADER_SUFFIXES)), ".ui", ".qml", ".js", ".mjs"} - {".in"}
+_WITH_TEXTS = {
+    *map(str.lower, (*SOURCE_SUFFIXES, *LISTED_HEADER_SUFFIXES)),
+    ".ui",
+    ".qml",
+    ".js",
+    ".mjs",
+} - {".in"}
 
 
 class Lupdate(Generator):
@@ -25,7 +31,9 @@ class Lupdate(Generator):
 
     name = goal = "lupdate"
     options = options_setting("AUTOLUPDATE_OPTIONS")
-    program = Program("lupdate", executable_setting("AUTOLUPDATE_EXECUTABLE"), PACKAGES, "-version", True)
+    program = Program(
+        "lupdate", executable_setting("AUTOLUPDATE_EXECUTABLE"), PACKAGES, "-version", True
+    )
 
     def goal_jobs(self, targets: Sequence[tuple[Target, Notes]]) -> list[tuple[Target, Job]]:
         """A file that several targets list gets the texts of all. One whose target has no source gets every text."""
@@ -33,7 +41,9 @@ class Lupdate(Generator):
         for target, notes in targets:
             for each in (each for each in target.named if each.generator == Lrelease.name):
                 path = target.in_source_tree(each.input)
-                listers.setdefault(path if os.path.exists(path) else each.input, []).append((target, notes))
+                listers.setdefault(path if os.path.exists(path) else each.input, []).append(
+                    (target, notes)
+                )
         jobs = []
         for path, own in listers.items():
             files = _with_texts(own) or _with_texts(targets)
@@ -44,12 +54,22 @@ class Lupdate(Generator):
         from ..base.process import encode_argument  # noqa: PLC0415
 
         # It follows includes to learn which class each tr() belongs to. Qt's own headers would only slow it down.
-        folders = (each for each in run.config.flags.includes if not (run.qt and each.startswith(run.qt.headers)))
+        folders = (
+            each
+            for each in run.config.flags.includes
+            if not (run.qt and each.startswith(run.qt.headers))
+        )
         lines = [*(f"-I{folder}" for folder in folders), *job.depends]
-        listing = run.write_scratch(".lst", b"".join(encode_argument(line) + b"\n" for line in lines))
+        listing = run.write_scratch(
+            ".lst", b"".join(encode_argument(line) + b"\n" for line in lines)
+        )
         run.call([*run.options, "@" + run.spell(listing), "-ts", run.spell(job.inputs[0])])
 
 
 def _with_texts(targets: Sequence[tuple[Target, Notes]]) -> tuple[str, ...]:
     files = {path for _, notes in targets for path in notes.files if suffix_of(path) in _WITH_TEXTS}
-    return tuple(sorted(path for path in files if FOLDER_SUFFIX + os.sep not in path and os.path.exists(path)))
+    return tuple(
+        sorted(
+            path for path in files if FOLDER_SUFFIX + os.sep not in path and os.path.exists(path)
+        )
+    )

@@ -28,22 +28,42 @@ class Moc(Generator):
     name = "moc"
     suffixes = LISTED_HEADER_SUFFIXES
     fixes = (
-        ("not supported for nested classes", "Move the class out of the one around it, or remove its Qt macro."),
-        ("Template classes not supported", "Move the Qt macro, signals and slots to a base class that is no template."),
+        (
+            "not supported for nested classes",
+            "Move the class out of the one around it, or remove its Qt macro.",
+        ),
+        (
+            "Template classes not supported",
+            "Move the Qt macro, signals and slots to a base class that is no template.",
+        ),
     )
     options, depends = settings.OPTIONS, settings.DEPENDS
     program = Program("moc", settings.EXECUTABLE)
     output_pattern, builder = "moc_{stem}.cpp", "QtMoc"
-    settings = (settings.ENABLED, settings.MODE, settings.COMPILE, settings.NO_FOLD, settings.PREDEFINES, settings.SKIP)
+    settings = (
+        settings.ENABLED,
+        settings.MODE,
+        settings.COMPILE,
+        settings.NO_FOLD,
+        settings.PREDEFINES,
+        settings.SKIP,
+    )
 
     def plan(self, planning: Planning) -> None:
         planning.classes.place_all()
         for _, path, output in planning.named(self):
-            planning.builder.add(planning.classes.jobs.job(0, path, output, bare=path.endswith(SOURCE_SUFFIXES)))
+            planning.builder.add(
+                planning.classes.jobs.job(0, path, output, bare=path.endswith(SOURCE_SUFFIXES))
+            )
 
     def signature(self, config: Config, top: str) -> Sequence[object]:
         flags = config.flags
-        return flags.family, flags.macros, flags.frameworks, [portable(folder, top) for folder in flags.includes]
+        return (
+            flags.family,
+            flags.macros,
+            flags.frameworks,
+            [portable(folder, top) for folder in flags.includes],
+        )
 
     def make(self, job: Job, run: JobRun) -> None:
         from ..moc.job_builder import MocParams  # noqa: PLC0415
@@ -66,7 +86,9 @@ class Moc(Generator):
         from ..moc.job_builder import MocParams  # noqa: PLC0415
         from ..moc.predefs import compiler_folders  # noqa: PLC0415
 
-        system = compiler_folders(job.depends[0], run.top) if MocParams(*job.params).has_predefs else []
+        system = (
+            compiler_folders(job.depends[0], run.top) if MocParams(*job.params).has_predefs else []
+        )
         system = [folder for folder in system if folder not in run.config.flags.includes]
         try:
             _call(run, [*_arguments(job, run, system), *more])
@@ -95,7 +117,12 @@ class Predefs(Generator):
         from ..moc.predefs import ask_compiler  # noqa: PLC0415
 
         output = job.outputs[0]
-        run.write(output, ask_compiler(run.config.flags, output, run.top, run.environ, lambda c: run.start(c, run.cwd)))
+        run.write(
+            output,
+            ask_compiler(
+                run.config.flags, output, run.top, run.environ, lambda c: run.start(c, run.cwd)
+            ),
+        )
 
 
 def _arguments(job: Job, run: JobRun, system: list[str]) -> list[str]:
@@ -120,15 +147,26 @@ def _arguments(job: Job, run: JobRun, system: list[str]) -> list[str]:
     if version >= (5, 15):
         arguments.append("--output-dep-file")
     arguments += [*run.options, *(f"-I{run.spell(folder)}" for folder in system)]
-    run.scratch(".d"), run.scratch(".json")  # moc adds these suffixes by itself, and they must not be left behind
+    (
+        run.scratch(".d"),
+        run.scratch(".json"),
+    )  # moc adds these suffixes by itself, and they must not be left behind
     return [*arguments, "-o", run.spell(run.scratch()), run.spell(job.inputs[0])]
 
 
 def _call(run: JobRun, arguments: list[str]) -> None:
-    if sum(len(os.fsencode(word)) + 3 for word in (run.tool.path, *arguments)) > run.config.settings[COMMAND_LENGTH]:
+    if (
+        sum(len(os.fsencode(word)) + 3 for word in (run.tool.path, *arguments))
+        > run.config.settings[COMMAND_LENGTH]
+    ):
         from ..base.process import encode_argument  # noqa: PLC0415
 
-        arguments = ["@" + run.write_scratch(".rsp", b"".join(encode_argument(word) + b"\n" for word in arguments))]
+        arguments = [
+            "@"
+            + run.write_scratch(
+                ".rsp", b"".join(encode_argument(word) + b"\n" for word in arguments)
+            )
+        ]
     run.call(arguments)
 
 
@@ -136,7 +174,12 @@ def _check_old_output(old: str, content: bytes, source: str) -> None:
     """The names in the meta-object are compared, since the code around them differs with moc's version and flags."""
 
     def names(code: bytes) -> set[bytes]:
-        return {name for text in _STRING.findall(code) for name in re.findall(rb"[A-Za-z_]\w*", text)}
+        return {
+            name for text in _STRING.findall(code) for name in re.findall(rb"[A-Za-z_]\w*", text)
+        }
 
     if names(read_output(old) or b"") != names(content):
-        raise error(f"this old moc output no longer matches {source}\nDelete it, and automoc will make its own.", old)
+        raise error(
+            f"this old moc output no longer matches {source}\nDelete it, and automoc will make its own.",
+            old,
+        )

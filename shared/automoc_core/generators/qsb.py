@@ -23,7 +23,9 @@ class Qsb(Generator):
     name = "qsb"
     suffixes = (".vert", ".frag", ".comp")
     options = options_setting("AUTOQSB_OPTIONS")
-    program = Program("qsb", executable_setting("AUTOQSB_EXECUTABLE"), "qt6-shader-baker (Qt 6 only)")
+    program = Program(
+        "qsb", executable_setting("AUTOQSB_EXECUTABLE"), "qt6-shader-baker (Qt 6 only)"
+    )
     output_pattern, named_when_listed = "{name}.qsb", True
 
     def plan(self, planning: Planning) -> None:
@@ -36,6 +38,8 @@ class Qsb(Generator):
 
     def command(self, job: Job, run: JobRun) -> list[str]:
         shader, given = job.inputs[0], {option.partition("=")[0] for option in run.options}
-        languages = {} if "--qt6" in given else _FOR_COMPUTE if suffix_of(shader) == ".comp" else _LANGUAGES
+        languages = (
+            {} if "--qt6" in given else _FOR_COMPUTE if suffix_of(shader) == ".comp" else _LANGUAGES
+        )
         defaults = [word for pair in languages.items() if pair[0] not in given for word in pair]
         return [*defaults, *run.options, "-o", run.spell(run.scratch()), run.spell(shader)]

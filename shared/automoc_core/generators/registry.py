@@ -31,10 +31,19 @@ LISTED_SUFFIXES = tuple(_BY_SUFFIX)
 
 
 def _settings_of(each: Generator) -> list[Setting[Any]]:
-    return list(filter(None, (*each.settings, each.options, each.depends, each.program and each.program.setting)))
+    return list(
+        filter(
+            None,
+            (*each.settings, each.options, each.depends, each.program and each.program.setting),
+        )
+    )
 
 
-SETTINGS = tuple(dict.fromkeys([*COMMON_SETTINGS, *(s for each in GENERATORS.values() for s in _settings_of(each))]))
+SETTINGS = tuple(
+    dict.fromkeys(
+        [*COMMON_SETTINGS, *(s for each in GENERATORS.values() for s in _settings_of(each))]
+    )
+)
 SETTING_NAMES = tuple(setting.name for setting in SETTINGS)
 
 

@@ -30,7 +30,9 @@ class Uic(Generator):
     program = Program("uic", executable_setting("AUTOUIC_EXECUTABLE"))
     output_pattern, builder = "ui_{stem}.h", "QtForm"
 
-    def find_header(self, reach: Reachability, config: int, includer: str, include: Include) -> GeneratedHeader | None:
+    def find_header(
+        self, reach: Reachability, config: int, includer: str, include: Include
+    ) -> GeneratedHeader | None:
         if not form_base(include.name) or not _applies(reach, config, includer):
             return None
         from ..scan.qt_xml import read_elements  # noqa: PLC0415
@@ -41,7 +43,11 @@ class Uic(Generator):
             return None
         # The output includes the headers of custom widgets, the form's own includes, and that of --include.
         data = reach.files.read(form)
-        names = [each.text for each in read_elements(data, form, "ui", ("header", "include"))] if data else []
+        names = (
+            [each.text for each in read_elements(data, form, "ui", ("header", "include"))]
+            if data
+            else []
+        )
         names += option_values(reach.target.configs[config].settings[OPTIONS], "include")
         return GeneratedHeader(self.name, form, tuple(filter(None, names)))
 
@@ -55,7 +61,9 @@ class Uic(Generator):
         includes = {
             path: found
             for path in reach.all_files()
-            if (found := [each for each in reach.files.facts(path).includes if form_base(each.name)])
+            if (
+                found := [each for each in reach.files.facts(path).includes if form_base(each.name)]
+            )
         }
         for index, unit in enumerate(reach.target.units if includes else ()):
             for path in sorted(includes.keys() & reach.units[index].files.keys()):
@@ -74,14 +82,27 @@ def _applies(reach: Reachability, config: int, includer: str) -> bool:
 
 
 def _listed(reach: Reachability, include: Include) -> list[str]:
-    return [form for form in reach.target.listed_with(Uic.suffixes) if stem(form) == form_base(include.name)]
+    return [
+        form
+        for form in reach.target.listed_with(Uic.suffixes)
+        if stem(form) == form_base(include.name)
+    ]
 
 
 def _folders(reach: Reachability, includer: str, include: Include) -> list[str]:
     inner, near = os.path.dirname(include.name), os.path.dirname(includer)
     search = reach.target.settings[SEARCH_PATHS]
-    folders = [os.path.join(near, inner), near, *search, *(os.path.join(path, inner) for path in search)]
-    return list(dict.fromkeys(each for path in folders for each in reach.files.in_both_trees(os.path.normpath(path))))
+    folders = [
+        os.path.join(near, inner),
+        near,
+        *search,
+        *(os.path.join(path, inner) for path in search),
+    ]
+    return list(
+        dict.fromkeys(
+            each for path in folders for each in reach.files.in_both_trees(os.path.normpath(path))
+        )
+    )
 
 
 def _find_form(reach: Reachability, includer: str, include: Include) -> str | None:
@@ -90,7 +111,9 @@ def _find_form(reach: Reachability, includer: str, include: Include) -> str | No
         return listed[0]
     ending = os.sep + os.path.normpath(os.path.join(os.path.dirname(include.name), name))
     fitting = [form for form in listed if form.endswith(ending)]
-    return reach.files.find(name, _folders(reach, includer, include)) or (fitting[0] if len(fitting) == 1 else None)
+    return reach.files.find(name, _folders(reach, includer, include)) or (
+        fitting[0] if len(fitting) == 1 else None
+    )
 
 
 def _check_include(reach: Reachability, index: int, includer: str, include: Include) -> None:

@@ -17,7 +17,9 @@ class Claimant(NamedTuple):
     links_us: bool = False
 
 
-def other_owners(us: Claimant, linked: Iterable[Claimant], others: Callable[[], Iterable[Claimant]]) -> dict[str, str]:
+def other_owners(
+    us: Claimant, linked: Iterable[Claimant], others: Callable[[], Iterable[Claimant]]
+) -> dict[str, str]:
     """The headers that `us` leaves alone, each with the name of the target that owns it.
 
     `others` gives the targets that share a process with `us` without being linked by it. Few builds need them.
@@ -32,11 +34,15 @@ def other_owners(us: Claimant, linked: Iterable[Claimant], others: Callable[[], 
             if not both_whole and (theirs.strength > SOME_MEMBER or not mine.specials):
                 owners.setdefault(header, library.name)
     # Where we define only ordinary members, a target that we do not link may have the better claim.
-    weak = {header for header, claim in us.claims.items() if claim.strength == SOME_MEMBER} - owners.keys()
+    weak = {
+        header for header, claim in us.claims.items() if claim.strength == SOME_MEMBER
+    } - owners.keys()
     for other in others() if weak else ():
         for header in weak & other.claims.keys():
             theirs = other.claims[header]
             # A target that links us yields by the rule above. Between equal claims the first key wins.
-            if theirs.specials or (not other.links_us and (theirs.strength == BY_RULE or other.key < us.key)):
+            if theirs.specials or (
+                not other.links_us and (theirs.strength == BY_RULE or other.key < us.key)
+            ):
                 owners.setdefault(header, other.name)
     return owners

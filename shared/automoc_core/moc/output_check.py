@@ -16,27 +16,38 @@ _META_OBJECT = re.compile(rb"const QMetaObject ([^\s=]+)::staticMetaObject\b")
 
 def classes_in(output: bytes) -> list[str]:
     """The last names of the classes that moc has made code for."""
-    return [name.decode("utf-8", "surrogateescape").rpartition(":")[2] for name in _META_OBJECT.findall(output)]
+    return [
+        name.decode("utf-8", "surrogateescape").rpartition(":")[2]
+        for name in _META_OBJECT.findall(output)
+    ]
 
 
 def check_output(path: str, facts: Facts, output: bytes, version: Version) -> None:
-    expected = [each for each in facts.classes if each.branch == ALWAYS and each.macro in QT_MACROS and each.name]
+    expected = [
+        each
+        for each in facts.classes
+        if each.branch == ALWAYS and each.macro in QT_MACROS and each.name
+    ]
     # moc passes over a gadget inside another class without a word, and a program that never asks for it works.
     outer = {each.name for each in facts.classes if not each.macro.startswith("Q_NAMESPACE")}
     outer.update(f"{scope}::{name}".lstrip(":") for scope, name in facts.types)
-    expected = [each for each in expected if not any(each.name.startswith(name + "::") for name in outer)]
+    expected = [
+        each for each in expected if not any(each.name.startswith(name + "::") for name in outer)
+    ]
     made = classes_in(output)
     # Names are compared only if the count is short, since a macro may have renamed a class.
     if len(made) >= len({each.name for each in expected}):
         return
-    lost = next((each for each in expected if each.name.rpartition(":")[2] not in made), expected[-1])
+    lost = next(
+        (each for each in expected if each.name.rpartition(":")[2] not in made), expected[-1]
+    )
     if version and version < _SINCE.get(lost.macro, ()):
-        cause = (
-            f"The moc of Qt {dotted(version)} does not know {lost.macro}. Use Qt {dotted(_SINCE[lost.macro])} or newer."
-        )
+        cause = f"The moc of Qt {dotted(version)} does not know {lost.macro}. Use Qt {dotted(_SINCE[lost.macro])} or newer."
     else:
         cause = _likely_cause(path, lost.line, version)
-    raise error(f"moc succeeded but did not see {lost.macro} in {lost.name}\n{cause}", path, lost.line)
+    raise error(
+        f"moc succeeded but did not see {lost.macro} in {lost.name}\n{cause}", path, lost.line
+    )
 
 
 def _likely_cause(path: str, line: int, version: Version) -> str:

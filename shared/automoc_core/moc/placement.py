@@ -28,7 +28,9 @@ class OtherTargets(NamedTuple):
 
     owners: Mapping[str, str]  # the headers that another target takes over, with its name
     linked_has: Callable[[str], bool]  # whether a linked target runs moc on a header
-    unfolded: Collection[str] = ()  # headers whose output must stay out of the objects that the target shares
+    unfolded: Collection[
+        str
+    ] = ()  # headers whose output must stay out of the objects that the target shares
 
 
 class Placement:
@@ -40,8 +42,18 @@ class Placement:
         builder: PlanBuilder,
         others: OtherTargets,
     ) -> None:
-        self._reach, self._files, self._target, self._messages = reach, reach.files, reach.target, reach.messages
-        self._selection, self._ownership, self._builder, self._others = selection, ownership, builder, others
+        self._reach, self._files, self._target, self._messages = (
+            reach,
+            reach.files,
+            reach.target,
+            reach.messages,
+        )
+        self._selection, self._ownership, self._builder, self._others = (
+            selection,
+            ownership,
+            builder,
+            others,
+        )
         self._choice = FoldChoice(reach, selection, ownership, others.linked_has)
         self.jobs = JobBuilder(reach, builder)
 
@@ -64,7 +76,9 @@ class Placement:
         self._report_split_namespaces()
         for index, unit in enumerate(self._target.units):
             if not selection.covers(index) and self._files.facts(unit.source).classes:
-                self._note(unit.source, ("skipped",) if selection.skipped(unit.source) else ("off",))
+                self._note(
+                    unit.source, ("skipped",) if selection.skipped(unit.source) else ("off",)
+                )
 
     def fold_needed(self, index: int, path: str, include_name: str) -> bool:
         """Prepares a unit for output of `path` that cannot compile alone. False, with an error, if it takes none."""
@@ -102,14 +116,18 @@ class Placement:
         if key in self._ownership.claims and key in self._ownership.definitions:
             first = self._ownership.definitions[key][0]
             member = f"{first.owner}::{first.member.name.partition('/')[0]}"
-            return Selected(self._reach.includers[key][first.unit], ("owned", first.part, member)), ()
+            return Selected(
+                self._reach.includers[key][first.unit], ("owned", first.part, member)
+            ), ()
         if self._selection.skipped(path):
             return None, ("skipped",)
         if not self._target.settings[settings.ENABLED]:
             return None, ("off",)
         return None, ("unowned",) if self._selection.relaxed else ("strict",)
 
-    def _place_included(self, key: str, inclusions: list[tuple[int, Inclusion]], selected: Selected | None) -> bool:
+    def _place_included(
+        self, key: str, inclusions: list[tuple[int, Inclusion]], selected: Selected | None
+    ) -> bool:
         """False if the includes are all made empty, so that the output still needs a place."""
         outputs = {}
         for index, each in inclusions:
@@ -121,13 +139,19 @@ class Placement:
         keeper: int | None = unit
         if selected and not first.always:
             condition = self._ownership.condition(key)
-            needed = selected.is_source or self._files.facts(first.input).needs_private or bool(condition)
+            needed = (
+                selected.is_source
+                or self._files.facts(first.input).needs_private
+                or bool(condition)
+            )
             if not self._choice.refusal(unit):
                 # The guard in the output keeps this from compiling it again where the user's #if holds.
                 self._fold(unit, first.input, True, condition, outputs[unit, first])
             elif not needed:
                 keeper = None
-        for index in {index for index, _ in inclusions} - {keeper} if selected or first.always else ():
+        for index in (
+            {index for index, _ in inclusions} - {keeper} if selected or first.always else ()
+        ):
             self.jobs.suppress(index, key)
         if keeper is not None:
             reason = "included", first.includer, first.include.line, first.include.name
@@ -149,28 +173,46 @@ class Placement:
             unit, why_not = None, ("shared_object",)
         elif unit is None and needed and nearest is not None:
             self.fold_needed(nearest, selected.path, f"moc_{stem(selected.path)}.cpp")
-        path = self._reach.includers.get(key, {}).get(-1 if nearest is None else nearest, selected.path)
+        path = self._reach.includers.get(key, {}).get(
+            -1 if nearest is None else nearest, selected.path
+        )
         if unit is not None:
-            self._note(path, selected.reason, self._fold(unit, path, needed, condition), "folded", unit)
+            self._note(
+                path, selected.reason, self._fold(unit, path, needed, condition), "folded", unit
+            )
             return
         config = self._choice.config_alone(nearest)
         # The outputs of two plugins define the same static names, so they cannot share a file.
         aggregate = self._choice.mode(config) != "separate" and not facts.is_plugin
         output = self.jobs.alone(config, path, aggregate)
-        self._note(path, selected.reason, output, "aggregate" if aggregate else "separate", None, why_not)
+        self._note(
+            path, selected.reason, output, "aggregate" if aggregate else "separate", None, why_not
+        )
 
-    def _fold(self, index: int, path: str, needed: bool, condition: str = "", output: str = "") -> str:
+    def _fold(
+        self, index: int, path: str, needed: bool, condition: str = "", output: str = ""
+    ) -> str:
         self._builder.unit(index).first_include = self._choice.precompiled(index)
-        return self.jobs.fold(index, path, needed, condition, output, self._selection.variant(path, index))
+        return self.jobs.fold(
+            index, path, needed, condition, output, self._selection.variant(path, index)
+        )
 
     def _note(
-        self, path: str, reason: Reason, output: str = "", how: str = "", unit: int | None = None, why_not: Reason = ()
+        self,
+        path: str,
+        reason: Reason,
+        output: str = "",
+        how: str = "",
+        unit: int | None = None,
+        why_not: Reason = (),
     ) -> None:
         into = "" if unit is None else self._target.units[unit].source
         classes = self._files.facts(path).class_lines()
         self._builder.verdicts.append(Verdict(path, classes, reason, output, how, into, why_not))
 
-    def _report_second_includer(self, unit: int, first: Inclusion, inclusions: list[tuple[int, Inclusion]]) -> None:
+    def _report_second_includer(
+        self, unit: int, first: Inclusion, inclusions: list[tuple[int, Inclusion]]
+    ) -> None:
         show = self._messages.show
         for index, each in inclusions:
             if each.always and index != unit:
@@ -187,7 +229,11 @@ class Placement:
         seen: dict[str, tuple[str, int]] = {}
         for verdict in self._builder.verdicts if self._target.kind in ("program", "shared") else ():
             for each in self._files.facts(verdict.path).classes if verdict.output else ():
-                if each.macro.startswith("Q_NAMESPACE") and each.branch == ALWAYS and "(" not in each.name:
+                if (
+                    each.macro.startswith("Q_NAMESPACE")
+                    and each.branch == ALWAYS
+                    and "(" not in each.name
+                ):
                     path, line = seen.setdefault(each.name, (verdict.path, each.line))
                     if path != verdict.path:
                         self._messages.error(

@@ -28,14 +28,25 @@ class Selection:
     """The results are keyed by the identity of moc's input: see `key`."""
 
     def __init__(self, reach: Reachability) -> None:
-        self._reach, self._files, self._target, self._messages = reach, reach.files, reach.target, reach.messages
+        self._reach, self._files, self._target, self._messages = (
+            reach,
+            reach.files,
+            reach.target,
+            reach.messages,
+        )
         target = reach.target
         self.relaxed = target.settings[settings.MODE] == "relaxed"
         self._suffixes = (*HEADER_SUFFIXES, ".H") if self.relaxed else HEADER_SUFFIXES
-        self._compiled_twice = {path for path, count in Counter(u.source for u in target.units).items() if count > 1}
+        self._compiled_twice = {
+            path for path, count in Counter(u.source for u in target.units).items() if count > 1
+        }
         self.selected: dict[str, Selected] = {}
-        self.inclusions: dict[str, list[tuple[int, Inclusion]]] = {}  # includes of moc output, each with its unit
-        self.old_outputs: list[tuple[int, Inclusion, str]] = []  # includes that find a file from an earlier moc run
+        self.inclusions: dict[
+            str, list[tuple[int, Inclusion]]
+        ] = {}  # includes of moc output, each with its unit
+        self.old_outputs: list[
+            tuple[int, Inclusion, str]
+        ] = []  # includes that find a file from an earlier moc run
         for index in sorted(range(len(target.units)), key=target.units.__getitem__):
             if self.covers(index):
                 # A generated source, such as that of a unity build, only stands for the sources that it includes.
@@ -51,12 +62,16 @@ class Selection:
                 self._select(Selected(path, ("forced",)), always=True)
 
     def skipped(self, path: str) -> bool:
-        return self._files.skipped(path) or self._files.matches(path, self._target.settings[settings.SKIP])
+        return self._files.skipped(path) or self._files.matches(
+            path, self._target.settings[settings.SKIP]
+        )
 
     def covers(self, index: int) -> bool:
         """Whether moc looks at this unit at all."""
         unit = self._target.units[index]
-        return self._target.configs[unit.config].settings[settings.ENABLED] and not self.skipped(unit.source)
+        return self._target.configs[unit.config].settings[settings.ENABLED] and not self.skipped(
+            unit.source
+        )
 
     def variant(self, path: str, index: int | None) -> str:
         """A source that is compiled twice gets moc twice, since its classes may differ with the flags."""
@@ -76,7 +91,10 @@ class Selection:
 
     def _siblings(self, index: int, source: str) -> None:
         base = stem(source)
-        listings = [(each, self._files.headers_in(each)) for each in self._files.in_both_trees(os.path.dirname(source))]
+        listings = [
+            (each, self._files.headers_in(each))
+            for each in self._files.in_both_trees(os.path.dirname(source))
+        ]
         for name in (each + suffix for each in (base, base + "_p") for suffix in self._suffixes):
             for folder, listing in listings:
                 if name in listing:
@@ -112,7 +130,9 @@ class Selection:
             if found and not self.skipped(found):
                 inclusion = Inclusion(path, include, found, always)
                 self.inclusions.setdefault(self.key(found, index), []).append((index, inclusion))
-        elif not self._files.generated(existing) and _MOC_BANNER in self._files.read(existing)[:400]:
+        elif (
+            not self._files.generated(existing) and _MOC_BANNER in self._files.read(existing)[:400]
+        ):
             self._messages.warn(
                 path,
                 include.line,
@@ -145,23 +165,31 @@ class Selection:
     def _relaxed_dot_moc(self, index: int, path: str, include: Include) -> str | None:
         facts, base = self._files.facts(path), moc_base(include.name)
         if base == stem(path):
-            header_has_own = any(os.path.basename(each.name) == f"moc_{base}.cpp" for each in facts.includes)
+            header_has_own = any(
+                os.path.basename(each.name) == f"moc_{base}.cpp" for each in facts.includes
+            )
             header = None if facts.classes or header_has_own else self._header(index, path, include)
             if header and self._may_hide_class(index, path):
                 # The include may be meant for either file, so both get moc, and the header's output goes elsewhere.
-                self._select(Selected(header, ("included", path, include.line, include.name), index))
+                self._select(
+                    Selected(header, ("included", path, include.line, include.name), index)
+                )
                 return path
             return header or path
         for part in self._reach.parts[index]:
             if stem(part) == base and self._files.facts(part).classes:
                 return part
         header = self._header(index, path, include)
-        return path if facts.classes and not (header and self._files.facts(header).classes) else header
+        return (
+            path if facts.classes and not (header and self._files.facts(header).classes) else header
+        )
 
     def _may_hide_class(self, index: int, path: str) -> bool:
         """Whether a macro in the source may declare a class, as a plugin's factory macro does."""
         facts = self._files.facts
-        return facts(path).calls_macro or any(facts(each).wraps_qt_macro for each in self._reach.units[index].files)
+        return facts(path).calls_macro or any(
+            facts(each).wraps_qt_macro for each in self._reach.units[index].files
+        )
 
     def _strict_dot_moc(self, path: str, include: Include, always: bool) -> str | None:
         base = moc_base(include.name)
@@ -199,14 +227,24 @@ class Selection:
         # automoc4 drops the include's folder. Our last try is a header of that name that is included or listed.
         found = self._first(base, list(self._files.in_both_trees(os.path.dirname(path))))
         for paths in (
-            () if found else (self._reach.units[index].files, self._target.listed_with(LISTED_HEADER_SUFFIXES))
+            ()
+            if found
+            else (self._reach.units[index].files, self._target.listed_with(LISTED_HEADER_SUFFIXES))
         ):
-            named = [each for each in paths if stem(each) == base and each not in self._reach.parts[index]]
+            named = [
+                each
+                for each in paths
+                if stem(each) == base and each not in self._reach.parts[index]
+            ]
             named = [each for each in named if self._files.facts(each).classes]
             if len({self._files.identity(each) for each in named}) == 1:
                 return named[0]
         return found
 
     def _first(self, wanted: str, folders: list[str]) -> str | None:
-        found = (self._files.find(wanted + suffix, [folder]) for folder in folders for suffix in self._suffixes)
+        found = (
+            self._files.find(wanted + suffix, [folder])
+            for folder in folders
+            for suffix in self._suffixes
+        )
         return next(filter(None, found), None)

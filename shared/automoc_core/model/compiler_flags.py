@@ -21,14 +21,20 @@ class Flags(NamedTuple):
     forced: tuple[str, ...] = ()  # -include
     rest: tuple[str, ...] = ()  # whatever else may change a predefined macro
     prefix_maps: tuple[str, ...] = ()  # -ffile-prefix-map and its kin
-    folder_options: tuple[tuple[str, str], ...] = ()  # each option that names an include folder, and that folder
+    folder_options: tuple[
+        tuple[str, str], ...
+    ] = ()  # each option that names an include folder, and that folder
     sysroot: str = ""
     programs: tuple[str, ...] = ()  # the files that PATH gives for `compiler`
 
     @property
     def target(self) -> str:
         """The words that may name a cross compiler's target: its own name, and Clang's option."""
-        options = [new for old, new in zip(("", *self.rest), self.rest) if old == "-target" or "-target=" in new]
+        options = [
+            new
+            for old, new in zip(("", *self.rest), self.rest)
+            if old == "-target" or "-target=" in new
+        ]
         return " ".join([*map(os.path.basename, self.compiler), *options])
 
     @property
@@ -49,7 +55,9 @@ class Flags(NamedTuple):
     @property
     def is_clang(self) -> bool:
         """As far as the names tell: `c++` is often a link to it, and on macOS even `g++` is Clang."""
-        names = " ".join(map(os.path.basename, (*self.compiler, *map(os.path.realpath, self.programs))))
+        names = " ".join(
+            map(os.path.basename, (*self.compiler, *map(os.path.realpath, self.programs)))
+        )
         return "clang" in names or (self.platform == "macos" and not re.search(r"g\+\+-\d", names))
 
     @property
@@ -66,7 +74,11 @@ class Flags(NamedTuple):
     @property
     def code_options(self) -> tuple[str, ...]:
         """`rest` with -fPIC once: a shared library gets it from the host too, and its code is no different."""
-        return (*(word for word in self.rest if word != "-fPIC"), "-fPIC") if "-fPIC" in self.rest else self.rest
+        return (
+            (*(word for word in self.rest if word != "-fPIC"), "-fPIC")
+            if "-fPIC" in self.rest
+            else self.rest
+        )
 
     def defines(self, name: str) -> bool:
         return any(macro[:2] == "-D" and macro_name(macro) == name for macro in self.macros)
@@ -96,7 +108,12 @@ _GNU = {
     "-imacros": "forced",
     **dict.fromkeys(("-MF", "-MT", "-MQ", "-MJ", "-Xlinker", "-Xassembler")),
 }
-_FOLDERS = (("quote", "-iquote"), ("include", "-I"), ("system", "-isystem"), ("after", "-idirafter"))
+_FOLDERS = (
+    ("quote", "-iquote"),
+    ("include", "-I"),
+    ("system", "-isystem"),
+    ("after", "-idirafter"),
+)
 _MSVC_NAMES = {
     "I": "include",
     "external:I": "system",
@@ -105,7 +122,10 @@ _MSVC_NAMES = {
     "U": "undefine",
     "FI": "forced",
 }
-_MSVC = {"-isystem": "system", **{sign + name: kind for name, kind in _MSVC_NAMES.items() for sign in "/-"}}
+_MSVC = {
+    "-isystem": "system",
+    **{sign + name: kind for name, kind in _MSVC_NAMES.items() for sign in "/-"},
+}
 _GNU_DROPPED = (
     r"-c$|-M|-W(?!(no-)?deprecated$)|-save-temps"
     r"|-f(\w+-prefix-map|random-seed|time-trace|dump-|diagnostics-|syntax-only)"
@@ -114,7 +134,9 @@ _MSVC_DROPPED = r"[/-](c$|F[doapARre]|Y[cu]|showIncludes|MP|Z[iI7]$|W|analyze)"
 _GNU_NAME = re.compile(r"(^|[-_.])(g\+\+|gcc|clang(\+\+)?|c\+\+|cc|em\+\+|icpx)($|[-_.\d])")
 
 
-def parse_flags(words: Sequence[str], cwd: str, environ: Mapping[str, str], ours: str = "") -> Flags:
+def parse_flags(
+    words: Sequence[str], cwd: str, environ: Mapping[str, str], ours: str = ""
+) -> Flags:
     """`words` is the compile's command without its source and object. `ours` is our own include folder."""
     count = 1
     while count < len(words) and _is_program(words[count]):
@@ -145,9 +167,19 @@ def parse_flags(words: Sequence[str], cwd: str, environ: Mapping[str, str], ours
     for variable, kind in (("CPATH", "include"), ("CPLUS_INCLUDE_PATH", "system")):
         found[kind] += filter(None, environ.get(variable, "").split(os.pathsep))
     sysroot = _sysroot(rest, cwd)
-    includes = _absolute([*found["quote"], *found["include"], *found["system"], *found["after"]], cwd, sysroot)
-    options = ((option + path, *_absolute([path], cwd, sysroot)) for kind, option in _FOLDERS for path in found[kind])
-    frameworks = [os.path.dirname(os.path.dirname(path)) for path in includes if path.endswith(".framework/Headers")]
+    includes = _absolute(
+        [*found["quote"], *found["include"], *found["system"], *found["after"]], cwd, sysroot
+    )
+    options = (
+        (option + path, *_absolute([path], cwd, sysroot))
+        for kind, option in _FOLDERS
+        for path in found[kind]
+    )
+    frameworks = [
+        os.path.dirname(os.path.dirname(path))
+        for path in includes
+        if path.endswith(".framework/Headers")
+    ]
     return Flags(
         compiler,
         family,
@@ -169,7 +201,13 @@ def forced_include(compiler: Sequence[str], path: str) -> list[str]:
 
 
 def is_launcher(word: str) -> bool:
-    return os.path.basename(word).removesuffix(".exe") in ("ccache", "sccache", "distcc", "icecc", "buildcache")
+    return os.path.basename(word).removesuffix(".exe") in (
+        "ccache",
+        "sccache",
+        "distcc",
+        "icecc",
+        "buildcache",
+    )
 
 
 def macro_name(flag: str) -> str:
@@ -180,22 +218,31 @@ def simple_command(words: Sequence[str], index: int) -> slice:
     """The part of a shell line that is one program's command, and that holds `words[index]`."""
     operators = [position for position, word in enumerate(words) if _OPERATOR.fullmatch(word)]
     start = max((position + 1 for position in operators if position < index), default=0)
-    return slice(start, min((position for position in operators if position > index), default=len(words)))
+    return slice(
+        start, min((position for position in operators if position > index), default=len(words))
+    )
 
 
-def find_file(words: Sequence[str], path: str, cwd: str, options: Sequence[str]) -> tuple[int, str] | None:
+def find_file(
+    words: Sequence[str], path: str, cwd: str, options: Sequence[str]
+) -> tuple[int, str] | None:
     """Which word of a command names `path`, and the one of `options` that is joined to it."""
     name = os.path.basename(path)
     for index in reversed(range(len(words))):
         word = words[index]
         if word.endswith(name) and words[index - 1] not in ("-MT", "-MQ"):
             for option in options:
-                if word.startswith(option) and os.path.normpath(os.path.join(cwd, word[len(option) :])) == path:
+                if (
+                    word.startswith(option)
+                    and os.path.normpath(os.path.join(cwd, word[len(option) :])) == path
+                ):
                     return index, option
     return None
 
 
-def compile_arguments(words: Sequence[str], compiler: Sequence[str], source: str, object_: str, cwd: str) -> list[int]:
+def compile_arguments(
+    words: Sequence[str], compiler: Sequence[str], source: str, object_: str, cwd: str
+) -> list[int]:
     """Which words of a shell line are the compiler and its flags. None are if the line does not compile `source`."""
     found = find_file(words, source, cwd, SOURCE_OPTIONS)
     if found is None:
@@ -203,7 +250,9 @@ def compile_arguments(words: Sequence[str], compiler: Sequence[str], source: str
     part = simple_command(words, found[0])
     output = find_file(words[: part.stop], object_, cwd, OBJECT_OPTIONS) or (-1, "")
     # What stands before the compiler, such as a script that wraps it, is no part of its flags.
-    starts = (n for n in range(part.start, part.stop) if words[n : n + len(compiler)] == list(compiler))
+    starts = (
+        n for n in range(part.start, part.stop) if words[n : n + len(compiler)] == list(compiler)
+    )
     indices = range(next(starts, part.start), part.stop)
     return [n for n in indices if n not in (found[0], output[0]) and words[n] != "-o"]
 
@@ -216,7 +265,10 @@ def split_command(line: str) -> list[str]:
 def _split_windows(line: str) -> list[str]:
     """Backslashes are special only before a quote: each pair gives one, and an odd one escapes the quote."""
     words = re.findall(r'(?:\\[\\"]|"(?:\\[\\"]|[^"])*"|\S)+', line)
-    return [re.sub(r'(\\*)"', lambda m: "\\" * (len(m[1]) // 2) + '"' * (len(m[1]) % 2), word) for word in words]
+    return [
+        re.sub(r'(\\*)"', lambda m: "\\" * (len(m[1]) // 2) + '"' * (len(m[1]) % 2), word)
+        for word in words
+    ]
 
 
 def _is_program(word: str) -> bool:
@@ -226,7 +278,9 @@ def _is_program(word: str) -> bool:
 
 def _family(compiler: Sequence[str], arguments: Sequence[str]) -> str:
     names = [os.path.basename(word).lower() for word in compiler]
-    if "--driver-mode=cl" in arguments or any(re.fullmatch(r"(cl|clang-cl|icx-cl)(-\d+)?(\.exe)?", n) for n in names):
+    if "--driver-mode=cl" in arguments or any(
+        re.fullmatch(r"(cl|clang-cl|icx-cl)(-\d+)?(\.exe)?", n) for n in names
+    ):
         return "msvc"
     # Solaris Studio's compiler is "CC", so case counts.
     return "gnu" if any(_GNU_NAME.search(os.path.basename(word)) for word in compiler) else "other"

@@ -18,7 +18,9 @@ class Job(NamedTuple):
     outputs: tuple[str, ...]
     depends: tuple[str, ...] = ()  # besides the inputs; either may be the output of an earlier job
     config: int = 0  # whose flags and settings apply
-    params: tuple[Any, ...] = ()  # part of the signature, so paths in them are relative to the top folder
+    params: tuple[
+        Any, ...
+    ] = ()  # part of the signature, so paths in them are relative to the top folder
 
 
 class Fold(NamedTuple):
@@ -30,7 +32,9 @@ class Fold(NamedTuple):
     bare: bool = False  # the output does not include its input
     condition: str = ""  # a preprocessor expression
     again: bool = False  # the source may have included the output already
-    undefine: tuple[str, ...] = ()  # macros that the source defines, and that would change the output
+    undefine: tuple[
+        str, ...
+    ] = ()  # macros that the source defines, and that would change the output
     suspects: tuple[str, ...] = ()  # names that a system header may have made macros of
 
 
@@ -42,7 +46,9 @@ class Compile(NamedTuple):
     folds: tuple[Fold, ...] = ()
     includes: tuple[str, ...] = ()  # folders that come before all others
     defines: tuple[str, ...] = ()
-    first_include: str = ""  # a header that the user has precompiled, and that works only if it comes first
+    first_include: str = (
+        ""  # a header that the user has precompiled, and that works only if it comes first
+    )
 
 
 class Extra(NamedTuple):
@@ -62,7 +68,9 @@ class Plan(NamedTuple):
     jobs: tuple[Job, ...] = ()
     compiles: tuple[Compile, ...] = ()
     extras: tuple[Extra, ...] = ()
-    products: tuple[str, ...] = ()  # outputs that are made with the target although no compile reads them
+    products: tuple[
+        str, ...
+    ] = ()  # outputs that are made with the target although no compile reads them
     warnings: tuple[Diagnostic, ...] = ()
 
 
@@ -91,7 +99,9 @@ class Notes(NamedTuple):
     """What explanations need beyond the plan. They are unpacked only when asked for."""
 
     verdicts: tuple[Verdict, ...] = ()
-    files: tuple[str, ...] = ()  # the project's sources and headers that the target reaches, where they can be read
+    files: tuple[
+        str, ...
+    ] = ()  # the project's sources and headers that the target reaches, where they can be read
 
 
 # How strong a target's reason is to run moc on a header.

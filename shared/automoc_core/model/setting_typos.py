@@ -13,7 +13,10 @@ class TypoCheck:
 
     def __init__(self, names: Collection[str]) -> None:
         self._names = names
-        self._seen: dict[bool, set[str]] = {False: set(names), True: {name.lower() for name in names}}
+        self._seen: dict[bool, set[str]] = {
+            False: set(names),
+            True: {name.lower() for name in names},
+        }
         prefixes = "|".join({name.partition("_")[0] for name in names})
         self._ours = re.compile(rf"(?i)(CMAKE_|SKIP_)?({prefixes})(_\w*)?")
 
@@ -24,7 +27,9 @@ class TypoCheck:
         new = set(given) - self._seen[lower]
         self._seen[lower] |= new
         return [
-            Diagnostic(*place(name), f"{name} is not a setting, so it has no effect\n{fix}", "warning")
+            Diagnostic(
+                *place(name), f"{name} is not a setting, so it has no effect\n{fix}", "warning"
+            )
             for name in sorted(filter(self._ours.fullmatch, map(str, new)))
             if (fix := self._fix(name, lower))
         ]
@@ -35,8 +40,14 @@ class TypoCheck:
         plain = re.sub(r"^SKIP_(\w+)", r"\1_SKIP", name.upper().removeprefix("CMAKE_"))
         # Only the part after the tool's name is compared, since with it all of one tool's settings would seem close.
         tool, _, rest = plain.partition("_")
-        settings = {each.partition("_")[2]: each for each in self._names if each.partition("_")[0] == tool}
+        settings = {
+            each.partition("_")[2]: each for each in self._names if each.partition("_")[0] == tool
+        }
         if close := get_close_matches(rest, settings, 1, 0.55):
             return f"Did you mean {settings[close[0]].lower() if lower else settings[close[0]]}?"
         # Other tools are called autogen too.
-        return "" if tool == "AUTOGEN" else "Remove it, or correct it from the manual's table of settings."
+        return (
+            ""
+            if tool == "AUTOGEN"
+            else "Remove it, or correct it from the manual's table of settings."
+        )

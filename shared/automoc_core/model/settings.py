@@ -12,13 +12,17 @@ from ..base.diagnostics import error
 from ..base.names import flatten
 
 T = TypeVar("T")
-Resolve = Callable[[Any], str]  # a host's node, or a name relative to the target's script, to an absolute path
+Resolve = Callable[
+    [Any], str
+]  # a host's node, or a name relative to the target's script, to an absolute path
 
 
 class Setting(Generic[T]):
     """`read` raises ValueError for a wrong value. With `literal`, hosts expand no variable in it."""
 
-    def __init__(self, name: str, default: T, read: Callable[[Any, Resolve], T], literal: bool = False) -> None:
+    def __init__(
+        self, name: str, default: T, read: Callable[[Any, Resolve], T], literal: bool = False
+    ) -> None:
         self.name, self.default, self.read, self.literal = name, default, read, literal
 
 
@@ -50,7 +54,9 @@ class Settings:
         for name, new in other._values.items():
             old = values.get(name)
             if isinstance(new, tuple) and isinstance(old, tuple):
-                values[name] = new if new[: len(old)] == old else old if old[: len(new)] == new else old + new
+                values[name] = (
+                    new if new[: len(old)] == old else old if old[: len(new)] == new else old + new
+                )
             elif switches or new is not False or "_" in name:
                 values[name] = new
         return Settings(values)
@@ -63,7 +69,9 @@ class Dialect(NamedTuple):
     depend_filters: tuple[tuple[str, str], ...] = ()
 
 
-def read_values(known: Iterable[Setting[Any]], lookup: Callable[[Setting[Any]], Any], resolve: Resolve) -> Settings:
+def read_values(
+    known: Iterable[Setting[Any]], lookup: Callable[[Setting[Any]], Any], resolve: Resolve
+) -> Settings:
     """`lookup` gives None for a setting that is not set."""
     values = {}
     for setting in known:
@@ -78,7 +86,11 @@ def read_values(known: Iterable[Setting[Any]], lookup: Callable[[Setting[Any]], 
 
 
 def _described(value: Any) -> str:
-    return repr(value) if isinstance(value, (str, int, float, bytes, dict)) else repr([*map(str, flatten(value))])
+    return (
+        repr(value)
+        if isinstance(value, (str, int, float, bytes, dict))
+        else repr([*map(str, flatten(value))])
+    )
 
 
 def read_switch(value: Any, _: Resolve) -> bool:
@@ -132,7 +144,9 @@ def _filters(value: Any, _: Resolve) -> tuple[tuple[str, str], ...]:
         except (re.error, OverflowError, RecursionError) as reason:
             raise ValueError(f"{pattern!r} is not a valid Python regex: {reason}") from None
         if not groups:
-            raise ValueError(f"{pattern!r} has no group; put parentheses around the part that names the file")
+            raise ValueError(
+                f"{pattern!r} has no group; put parentheses around the part that names the file"
+            )
     return tuple(zip(items[::2], items[1::2]))
 
 
@@ -191,9 +205,20 @@ def executable_setting(name: str) -> Setting[str]:
 
 
 MACRO_NAMES: Setting[tuple[str, ...]] = Setting("AUTOMOC_MACRO_NAMES", (), _macro_names)
-DEPEND_FILTERS: Setting[tuple[tuple[str, str], ...]] = Setting("AUTOMOC_DEPEND_FILTERS", (), _filters, literal=True)
+DEPEND_FILTERS: Setting[tuple[tuple[str, str], ...]] = Setting(
+    "AUTOMOC_DEPEND_FILTERS", (), _filters, literal=True
+)
 SKIP = paths_setting("AUTOGEN_SKIP")
 BUILD_DIR = Setting("AUTOGEN_BUILD_DIR", "", read_path)
-COMMAND_LENGTH = Setting("AUTOGEN_COMMAND_LINE_LENGTH_MAX", 32000 if os.name == "nt" else 128000, _length)
+COMMAND_LENGTH = Setting(
+    "AUTOGEN_COMMAND_LINE_LENGTH_MAX", 32000 if os.name == "nt" else 128000, _length
+)
 PCH: Setting[bool | str] = Setting("AUTOPCH", False, _precompiled)
-COMMON_SETTINGS: tuple[Setting[Any], ...] = (MACRO_NAMES, DEPEND_FILTERS, SKIP, BUILD_DIR, COMMAND_LENGTH, PCH)
+COMMON_SETTINGS: tuple[Setting[Any], ...] = (
+    MACRO_NAMES,
+    DEPEND_FILTERS,
+    SKIP,
+    BUILD_DIR,
+    COMMAND_LENGTH,
+    PCH,
+)

@@ -46,7 +46,9 @@ class Target(NamedTuple):
     named: tuple[NamedOutput, ...] = ()
     forced_headers: tuple[str, ...] = ()  # these get moc with or without a macro
     left_alone: tuple[str, ...] = ()  # the script itself runs a generator on these
-    trees: tuple[tuple[str, str], ...] = ()  # each build folder, and the source folder that it stands for
+    trees: tuple[
+        tuple[str, str], ...
+    ] = ()  # each build folder, and the source folder that it stands for
     script_folder: str = ""
     # No plan depends on the rest.
     place: tuple[str, int] = ("", 0)  # the script and line that declare the target
@@ -68,5 +70,9 @@ class Target(NamedTuple):
     def in_both_trees(self, folder: str) -> tuple[str, ...]:
         """`folder`, then the same folder in the other tree."""
         source = self.in_source_tree(folder)
-        builds = (build + source[len(root.rstrip(os.sep)) :] for build, root in self.trees if is_under(source, root))
+        builds = (
+            build + source[len(root.rstrip(os.sep)) :]
+            for build, root in self.trees
+            if is_under(source, root)
+        )
         return tuple(dict.fromkeys((folder, source, *builds)))

@@ -10,7 +10,11 @@ from ..model.compiler_flags import Flags
 _STANDARD = re.compile(r"--?std[=:]|/std:|-ansi")
 _CHOOSES_DEBUG = re.compile(r"[-/][DU](QT_NO_DEBUG|QT_DEBUG)\b(?!_)")
 # Each of MSVC's flags, and the user's own that make it needless.
-_MSVC = {"/MD": r"[/-]M[DT]d?$", "/EHsc": r"[/-]EH", "/utf-8": r"[/-](utf-8|source-charset|execution-charset)"}
+_MSVC = {
+    "/MD": r"[/-]M[DT]d?$",
+    "/EHsc": r"[/-]EH",
+    "/utf-8": r"[/-](utf-8|source-charset|execution-charset)",
+}
 
 
 def standard_flags(major: int, flags: Flags) -> list[str]:
@@ -24,10 +28,14 @@ def build_flags(version: str, flags: Flags) -> list[str]:
     """`flags` are the user's for one compile. A choice of theirs is never overridden."""
     words, added = [*flags.rest, *flags.macros], []
     if flags.family == "msvc":
-        added += [flag for flag, own in _MSVC.items() if not any(re.match(own, word) for word in words)]
+        added += [
+            flag for flag, own in _MSVC.items() if not any(re.match(own, word) for word in words)
+        ]
         added += ["/Zc:__cplusplus", "/permissive-"] if version.startswith("6.") else []
     # Under MSVC, a release Qt refuses to load a plugin that is not marked as a release build.
-    is_release = not library_suffix(flags.rest) if flags.family == "msvc" else flags.defines("NDEBUG")
+    is_release = (
+        not library_suffix(flags.rest) if flags.family == "msvc" else flags.defines("NDEBUG")
+    )
     if is_release and not any(map(_CHOOSES_DEBUG.match, words)):
         added.append("-DQT_NO_DEBUG")
     return added

@@ -38,7 +38,9 @@ class Tools:
     def __init__(self, store: Store) -> None:
         self._store = store
 
-    def find(self, program: Program, qt: Qt | None, forced: str, environ: Mapping[str, str]) -> Tool:
+    def find(
+        self, program: Program, qt: Qt | None, forced: str, environ: Mapping[str, str]
+    ) -> Tool:
         if forced:
             return self._forced(program, qt, forced, environ)
         if qt is None:
@@ -75,7 +77,9 @@ class Tools:
         self._store.put(key, marshal.dumps((stamp, tool.version, tool.content)))
         return tool
 
-    def _forced(self, program: Program, qt: Qt | None, forced: str, environ: Mapping[str, str]) -> Tool:
+    def _forced(
+        self, program: Program, qt: Qt | None, forced: str, environ: Mapping[str, str]
+    ) -> Tool:
         assert program.setting
         tool = self.probe(program, which(forced, environ) or forced, environ)
         if tool is None:
@@ -106,7 +110,11 @@ class Tools:
         seen = [f"{path} ({_described(tool)})" for path, tool in tried.items()]
         raise error(
             f"found no {name} for Qt {dotted(qt.version)}, whose headers are in {qt.headers}\n"
-            + (f"These do not fit: {', '.join(seen)}\n" if seen else "Looked beside that Qt, and on PATH.\n")
+            + (
+                f"These do not fit: {', '.join(seen)}\n"
+                if seen
+                else "Looked beside that Qt, and on PATH.\n"
+            )
             + f"Install it (Debian: {program.packages})"
             + (f", or set {program.setting.name}." if program.setting else ".")
         )
@@ -129,7 +137,9 @@ def _ask_version(program: Program, path: str, environ: Mapping[str, str]) -> Ver
     from ..base.process import CANNOT_START, qt_environ, run  # noqa: PLC0415 - an idle build does without it
 
     result = run([path, program.version_flag or "-help"], qt_environ(environ))
-    if result.status == CANNOT_START or re.search("could not (find a Qt installation|exec)", result.text):
+    if result.status == CANNOT_START or re.search(
+        "could not (find a Qt installation|exec)", result.text
+    ):
         return None
     match = re.search(r"(?m)(?:^[\w.+-]+|version|\(Qt) (\d+)\.(\d+)\.(\d+)", result.text)
     return tuple(map(int, match.groups())) if match and program.version_flag else ()
@@ -139,11 +149,19 @@ def _belongs_to(qt: Qt, program: Program, tool: Tool) -> bool:
     if program.version_flag:
         return tool.version[:2] == qt.version[:2]
     # Only the path tells. Debian's /usr/bin holds links to qtchooser, which may start any Qt's tool.
-    return not re.search(rf"qtchooser|[/\\]qt(?!{qt.version[0]})\d[/\\]", os.path.realpath(tool.path))
+    return not re.search(
+        rf"qtchooser|[/\\]qt(?!{qt.version[0]})\d[/\\]", os.path.realpath(tool.path)
+    )
 
 
 def _described(tool: Tool | None) -> str:
-    return "does not run" if tool is None else f"Qt {dotted(tool.version)}" if tool.version else "of another Qt"
+    return (
+        "does not run"
+        if tool is None
+        else f"Qt {dotted(tool.version)}"
+        if tool.version
+        else "of another Qt"
+    )
 
 
 def _folders(qt: Qt, environ: Mapping[str, str]) -> Iterator[str]:
@@ -154,7 +172,14 @@ def _folders(qt: Qt, environ: Mapping[str, str]) -> Iterator[str]:
     prefixes += [inside[1] if inside else os.path.dirname(qt.headers)]
     prefixes += [environ.get(variable, "") for variable in (f"QT{major}DIR", "QTDIR")]
     for prefix in filter(None, prefixes):
-        for home in (f"lib/qt{major}", f"lib64/qt{major}", f"share/qt{major}", f"libexec/qt{major}", "share/qt", ""):
+        for home in (
+            f"lib/qt{major}",
+            f"lib64/qt{major}",
+            f"share/qt{major}",
+            f"libexec/qt{major}",
+            "share/qt",
+            "",
+        ):
             for part in ("libexec", "bin", ""):
                 yield os.path.normpath(os.path.join(prefix, home, part))
     from .installations import tool_folders  # noqa: PLC0415 - rarely needed

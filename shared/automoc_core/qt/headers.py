@@ -38,10 +38,18 @@ def qt_in(folder: str) -> Qt | None:
     for core in ("QtCore", "QtCore.framework/Headers"):
         if os.path.isdir(os.path.join(folder, core)):
             # Fedora's qconfig.h only forwards to qconfig-64.h.
-            for name in ("qconfig.h", "qglobal.h", "qconfig-64.h", "qconfig-32.h", "qtcoreversion.h"):
+            for name in (
+                "qconfig.h",
+                "qglobal.h",
+                "qconfig-64.h",
+                "qconfig-32.h",
+                "qtcoreversion.h",
+            ):
                 try:
                     with open(os.path.join(folder, core, name), "rb") as file:
-                        match = _VERSION.search(file.read().replace(b"QTCORE_VERSION_STR", b"QT_VERSION_STR"))
+                        match = _VERSION.search(
+                            file.read().replace(b"QTCORE_VERSION_STR", b"QT_VERSION_STR")
+                        )
                 except OSError:
                     continue
                 if match:
@@ -53,6 +61,8 @@ def installed_prefixes(flags: Flags, qt_headers: str) -> tuple[str, ...]:
     """How the paths of Qt's and the system's headers start. Those are neither ours to moc nor worth watching."""
     system = ["/usr/include/", os.path.join(flags.sysroot or "/", "usr", "include", "")]
     system += (
-        os.path.join(folder, "") for folder in flags.includes if re.search(r"Windows Kits|VC.Tools.MSVC", folder)
+        os.path.join(folder, "")
+        for folder in flags.includes
+        if re.search(r"Windows Kits|VC.Tools.MSVC", folder)
     )
     return (*system, os.path.join(qt_headers, "Qt")) if qt_headers else tuple(system)

@@ -15,7 +15,17 @@ from ..model.compiler_flags import split_command
 from .headers import Version, dotted, qt_in
 
 MAJORS = (6, 5, 4)
-_QUERY_TOOLS = ("qtpaths6", "qmake6", "qmake-qt6", "qmake-qt5", "qmake5", "qmake-qt4", "qmake4", "qtpaths", "qmake")
+_QUERY_TOOLS = (
+    "qtpaths6",
+    "qmake6",
+    "qmake-qt6",
+    "qmake-qt5",
+    "qmake5",
+    "qmake-qt4",
+    "qmake4",
+    "qtpaths",
+    "qmake",
+)
 
 
 class Installation(NamedTuple):
@@ -41,7 +51,9 @@ def read_version(value: object, name: str) -> Version:
     if value is None or value == "":
         return ()
     if isinstance(value, float) or not re.fullmatch(r"[456](\.\d+){0,2}", str(value)):
-        raise error(f"{name} is {value!r}, but must be 4, 5 or 6, or a least version in quotes, such as '6.5'")
+        raise error(
+            f"{name} is {value!r}, but must be 4, 5 or 6, or a least version in quotes, such as '6.5'"
+        )
     return tuple(map(int, str(value).split(".")))
 
 
@@ -51,7 +63,11 @@ def choose_at_least(least: Version, environ: Mapping[str, str]) -> Installation:
         return qt
     is_named = "DIR=" in qt.origin
     newer = (
-        [] if is_named else [it for it in every_installation(environ) if it.major == qt.major and it.version >= least]
+        []
+        if is_named
+        else [
+            it for it in every_installation(environ) if it.major == qt.major and it.version >= least
+        ]
     )
     if not newer:
         raise error(
@@ -70,8 +86,14 @@ def choose(major: int | None, environ: Mapping[str, str]) -> Installation:
     if best and best.major == (major or MAJORS[0]):
         return best
     # In a cross build, pkg-config is confined to the target's packages and the qmake on PATH is the wrong Qt.
-    confined = best and any(name in environ for name in ("PKG_CONFIG_LIBDIR", "PKG_CONFIG_SYSROOT_DIR"))
-    others = [] if confined else [qt for qt in _by_query(_on_path(environ), environ) if major in (None, qt.major)]
+    confined = best and any(
+        name in environ for name in ("PKG_CONFIG_LIBDIR", "PKG_CONFIG_SYSROOT_DIR")
+    )
+    others = (
+        []
+        if confined
+        else [qt for qt in _by_query(_on_path(environ), environ) if major in (None, qt.major)]
+    )
     found = [best, *others] if best else others
     if not found:
         packages = ", ".join(package_name(each, "Core") for each in ([major] if major else MAJORS))
@@ -85,7 +107,11 @@ def choose(major: int | None, environ: Mapping[str, str]) -> Installation:
 
 def every_installation(environ: Mapping[str, str]) -> list[Installation]:
     found: dict[str, Installation] = {}
-    for qt in (*_named(None, environ), *_by_pkg_config(MAJORS, environ), *_by_query(_on_path(environ), environ)):
+    for qt in (
+        *_named(None, environ),
+        *_by_pkg_config(MAJORS, environ),
+        *_by_query(_on_path(environ), environ),
+    ):
         found.setdefault(os.path.realpath(qt.headers), qt)
     return list(found.values())
 
@@ -110,16 +136,25 @@ def _named(major: int | None, environ: Mapping[str, str]) -> Iterator[Installati
                     "Set it to the folder that holds Qt's bin, include and lib, or unset it."
                 )
             # A folder such as /usr may hold several, and QT5DIR then means Qt 5.
-            for qt in sorted(found, key=lambda each: (str(each.major) in variable, each.version), reverse=True):
+            for qt in sorted(
+                found, key=lambda each: (str(each.major) in variable, each.version), reverse=True
+            ):
                 yield qt._replace(origin=f"{variable}={prefix}")
 
 
 def _in_prefix(prefix: str, environ: Mapping[str, str]) -> Iterator[Installation]:
     folders = [os.path.join(prefix, part) for part in ("bin", "lib/qt6/bin", "lib/qt5/bin")]
-    programs = [path for folder in folders for name in _QUERY_TOOLS if (path := which(name, {"PATH": folder}))]
+    programs = [
+        path
+        for folder in folders
+        for name in _QUERY_TOOLS
+        if (path := which(name, {"PATH": folder}))
+    ]
     # A Qt that was moved, or built for another machine, has a qmake that lies or does not run.
     real = os.path.realpath(prefix) + os.sep
-    answers = [qt for qt in _by_query(programs, environ) if os.path.realpath(qt.headers).startswith(real)]
+    answers = [
+        qt for qt in _by_query(programs, environ) if os.path.realpath(qt.headers).startswith(real)
+    ]
     yield from answers
     if not answers:
         for part in ("include", "include/qt6", "include/qt5", "include/qt4", "include/qt", "lib"):
@@ -135,12 +170,16 @@ def _on_path(environ: Mapping[str, str]) -> list[str]:
 
 def _by_query(programs: Sequence[str], environ: Mapping[str, str]) -> Iterator[Installation]:
     for program in programs:
-        result = run([program, "--query" if "qtpaths" in os.path.basename(program) else "-query"], environ)
+        result = run(
+            [program, "--query" if "qtpaths" in os.path.basename(program) else "-query"], environ
+        )
         values = dict(re.findall(r"(?m)^(\w+):(.*?)\r?$", decode_output(result.out)))
         headers, libraries = values.get("QT_INSTALL_HEADERS", ""), values.get("QT_INSTALL_LIBS", "")
         if not result.status and headers and (qt := qt_in(headers) or qt_in(libraries)):
             keys = ("QT_HOST_LIBEXECS", "QT_HOST_BINS", "QT_INSTALL_BINS")
-            mkspec = os.path.join(values.get("QT_HOST_DATA", ""), "mkspecs", values.get("QMAKE_XSPEC", ""))
+            mkspec = os.path.join(
+                values.get("QT_HOST_DATA", ""), "mkspecs", values.get("QMAKE_XSPEC", "")
+            )
             yield Installation(
                 qt.version,
                 program,
@@ -156,8 +195,12 @@ def _by_pkg_config(majors: Sequence[int], environ: Mapping[str, str]) -> Iterato
     for major in majors if program else ():
         assert program
         core = package_name(major, "Core")
-        result = run([program, "--cflags-only-I", core], {**environ, "PKG_CONFIG_ALLOW_SYSTEM_CFLAGS": "1"})
-        folders = [] if result.status else [word[2:] for word in split_command(os.fsdecode(result.out))]
+        result = run(
+            [program, "--cflags-only-I", core], {**environ, "PKG_CONFIG_ALLOW_SYSTEM_CFLAGS": "1"}
+        )
+        folders = (
+            [] if result.status else [word[2:] for word in split_command(os.fsdecode(result.out))]
+        )
         if qt := next(filter(None, map(qt_in, [*folders, *map(os.path.dirname, folders)])), None):
             names = {6: ("libexecdir", "bindir"), 5: ("host_bins",), 4: ("moc_location",)}[major]
             libraries, *tools = (

@@ -16,8 +16,16 @@ from .installations import Installation, package_name
 from .module_info import mkspecs_folder, module_headers, static_link_words, with_needs
 
 _IN_BASE = "Core Gui Widgets Network Sql Xml Concurrent DBus OpenGL OpenGLWidgets PrintSupport Test".split()
-_DEBIAN_5 = {"Qml": "qtdeclarative5-dev", "Quick": "qtdeclarative5-dev", "Multimedia": "qtmultimedia5-dev"}
-_DEBIAN_6 = {"Qml": "qt6-declarative-dev", "Quick": "qt6-declarative-dev", "Core5Compat": "qt6-5compat-dev"}
+_DEBIAN_5 = {
+    "Qml": "qtdeclarative5-dev",
+    "Quick": "qtdeclarative5-dev",
+    "Multimedia": "qtmultimedia5-dev",
+}
+_DEBIAN_6 = {
+    "Qml": "qt6-declarative-dev",
+    "Quick": "qt6-declarative-dev",
+    "Core5Compat": "qt6-5compat-dev",
+}
 STANDARD_FOLDERS = re.compile(r"/usr/include|(/usr)?/lib(32|64)?(/[\w.]+-linux-\w+)?")
 _WINDOWS_DEFINES = ("UNICODE", "_UNICODE", "WIN32", "_ENABLE_EXTENDED_ALIGNED_STORAGE")
 
@@ -36,17 +44,28 @@ class ModuleFlags(NamedTuple):
     modules: list[str]  # those asked for, and all that they need
 
 
-def module_flags(qt: Installation, modules: Sequence[str], compiler: Flags, environ: Mapping[str, str]) -> ModuleFlags:
+def module_flags(
+    qt: Installation, modules: Sequence[str], compiler: Flags, environ: Mapping[str, str]
+) -> ModuleFlags:
     private = [name.removesuffix("Private") for name in modules if name.endswith("Private")]
     modules = [name.removesuffix("Private") for name in modules]
     if qt.major == 4:  # Qt 4 keeps these inside QtGui and QtCore
-        modules = [{"Widgets": "Gui", "PrintSupport": "Gui", "Concurrent": "Core"}.get(name, name) for name in modules]
+        modules = [
+            {"Widgets": "Gui", "PrintSupport": "Gui", "Concurrent": "Core"}.get(name, name)
+            for name in modules
+        ]
     modules = list(dict.fromkeys(modules or ["Core"]))
     words = _from_pkg_config(qt, modules, environ) if qt.pkg_config else _from_layout(qt, modules)
     windows = compiler.platform == "windows"
-    words += [f"-I{folder}" for folder in (*_private_folders(qt, private), *_platform_folder(qt, compiler))]
+    words += [
+        f"-I{folder}"
+        for folder in (*_private_folders(qt, private), *_platform_folder(qt, compiler))
+    ]
     flags = _sorted_by_use(words, compiler)
-    names = (re.fullmatch(r"Qt[56]?([A-Z]\w*?)4?", name) for name in (*flags.libraries, *flags.frameworks))
+    names = (
+        re.fullmatch(r"Qt[56]?([A-Z]\w*?)4?", name)
+        for name in (*flags.libraries, *flags.frameworks)
+    )
     flags.modules.extend([*modules, *(name[1] for name in names if name)])
     if qt.major == 4:  # its .pc files lack these, and QTest goes by QT_GUI_LIB
         flags.defines.extend(_define(name) for name in flags.modules)
@@ -63,14 +82,23 @@ def module_flags(qt: Installation, modules: Sequence[str], compiler: Flags, envi
 
 
 def _joined(first: ModuleFlags, second: ModuleFlags) -> ModuleFlags:
-    joined = ModuleFlags(*(list(dict.fromkeys([*one, *other])) for one, other in zip(first, second)))
+    joined = ModuleFlags(
+        *(list(dict.fromkeys([*one, *other])) for one, other in zip(first, second))
+    )
     # A static library must come before those that it needs, so of two mentions the later one stays.
-    return joined._replace(libraries=list(dict.fromkeys(reversed([*first.libraries, *second.libraries])))[::-1])
+    return joined._replace(
+        libraries=list(dict.fromkeys(reversed([*first.libraries, *second.libraries])))[::-1]
+    )
 
 
 def _sorted_by_use(words: Sequence[str], compiler: Flags) -> ModuleFlags:
     flags = ModuleFlags([], [], [], [], [], [], [], [], [])
-    lists = {"-D": flags.defines, "-l": flags.libraries, "-F": flags.framework_folders, "-L": flags.library_folders}
+    lists = {
+        "-D": flags.defines,
+        "-l": flags.libraries,
+        "-F": flags.framework_folders,
+        "-L": flags.library_folders,
+    }
     remaining = iter(words)
     for word in remaining:
         kind, value = word[:2], word[2:]
@@ -92,7 +120,9 @@ def _sorted_by_use(words: Sequence[str], compiler: Flags) -> ModuleFlags:
     return flags
 
 
-def _from_pkg_config(qt: Installation, modules: Sequence[str], environ: Mapping[str, str]) -> list[str]:
+def _from_pkg_config(
+    qt: Installation, modules: Sequence[str], environ: Mapping[str, str]
+) -> list[str]:
     packages = [package_name(qt.major, module) for module in modules]
     result = run([qt.pkg_config, "--cflags", "--libs", *packages], environ)
     if not result.status:
@@ -104,9 +134,13 @@ def _from_pkg_config(qt: Installation, modules: Sequence[str], environ: Mapping[
 def _from_layout(qt: Installation, modules: Sequence[str], tried: str = "") -> list[str]:
     """For a Qt with no .pc files."""
     words = [f"-I{qt.headers}", f"-L{qt.libraries}"]
-    if qt.headers == qt.libraries:  # beside its frameworks, the installer keeps the headers of other modules
+    if (
+        qt.headers == qt.libraries
+    ):  # beside its frameworks, the installer keeps the headers of other modules
         words += [
-            f"-I{path}" for path in [os.path.join(os.path.dirname(qt.libraries), "include")] if os.path.isdir(path)
+            f"-I{path}"
+            for path in [os.path.join(os.path.dirname(qt.libraries), "include")]
+            if os.path.isdir(path)
         ]
     for module, has_library in with_needs(qt, [*modules, "Core"]).items():
         headers = module_headers(qt, module)
@@ -163,7 +197,11 @@ def _entry_point(qt: Installation) -> list[str]:
 def _missing(qt: Installation, module: str, tried: str) -> AutomocError:
     import difflib  # noqa: PLC0415 - only for this message
 
-    present = [name[2:].removesuffix(".framework") for name in os.listdir(qt.headers) if name.startswith("Qt")]
+    present = [
+        name[2:].removesuffix(".framework")
+        for name in os.listdir(qt.headers)
+        if name.startswith("Qt")
+    ]
     close = difflib.get_close_matches(module.title(), present, 1, 0.8)
     return error(
         f"Qt {dotted(qt.version)} has no module {module!r}\nTried {tried}.\n"

@@ -23,9 +23,14 @@ def module_headers(qt: Installation, module: str) -> str:
 
 def mkspecs_folder(qt: Installation) -> str:
     """Empty if there is none. Asking qmake would slow every idle build of SCons."""
-    homes = [os.path.dirname(os.path.dirname(qt.mkspec)), os.path.join(qt.libraries, f"qt{qt.major}")]
+    homes = [
+        os.path.dirname(os.path.dirname(qt.mkspec)),
+        os.path.join(qt.libraries, f"qt{qt.major}"),
+    ]
     homes += [*map(os.path.dirname, qt.tools), os.path.dirname(qt.libraries)]
-    return next(filter(os.path.isdir, (os.path.join(home, "mkspecs") for home in homes if home)), "")
+    return next(
+        filter(os.path.isdir, (os.path.join(home, "mkspecs") for home in homes if home)), ""
+    )
 
 
 def with_needs(qt: Installation, modules: Sequence[str]) -> dict[str, bool]:
@@ -48,16 +53,25 @@ def with_needs(qt: Installation, modules: Sequence[str]) -> dict[str, bool]:
 
 def static_link_words(qt: Installation, library: str) -> list[str]:
     """What a static library needs on the link line, from its .prl file. Nothing for a shared one."""
-    text = _read(os.path.join(qt.libraries, f"lib{library}.prl")) or _read(os.path.join(qt.libraries, f"{library}.prl"))
+    text = _read(os.path.join(qt.libraries, f"lib{library}.prl")) or _read(
+        os.path.join(qt.libraries, f"{library}.prl")
+    )
     if not re.search(r"\bstatic(lib)?\b", _value(text, "QMAKE_PRL_CONFIG")):
         return []
     prefix = os.path.dirname(qt.libraries)
-    places = {"LIBS": qt.libraries, "PREFIX": prefix, "PLUGINS": f"{prefix}/plugins", "QML": f"{prefix}/qml"}
+    places = {
+        "LIBS": qt.libraries,
+        "PREFIX": prefix,
+        "PLUGINS": f"{prefix}/plugins",
+        "QML": f"{prefix}/qml",
+    }
     words = []
     for word in split_command(_value(text, "QMAKE_PRL_LIBS")):
         path = re.sub(r"\$\$\[QT_INSTALL_(\w+)\]", lambda match: places.get(match[1], prefix), word)
         if not path.startswith("-") and (match := _LIBRARY_FILE.fullmatch(os.path.basename(path))):
-            words += [f"-L{os.path.dirname(path)}"] * bool(os.path.dirname(path)) + [f"-l{match[1] or match[2]}"]
+            words += [f"-L{os.path.dirname(path)}"] * bool(os.path.dirname(path)) + [
+                f"-l{match[1] or match[2]}"
+            ]
         else:
             words.append(path)
     return words
@@ -68,11 +82,16 @@ def _describe(qt: Installation, module: str) -> tuple[list[str], bool]:
     name = "testlib" if module == "Test" else module.lower()
     if text := _project_include(qt, name):
         needs = (
-            _value(_project_include(qt, each), f"QT.{each}.name") for each in _value(text, f"QT.{name}.depends").split()
+            _value(_project_include(qt, each), f"QT.{each}.name")
+            for each in _value(text, f"QT.{name}.depends").split()
         )
-        return [each.removeprefix("Qt") for each in needs if each], bool(_value(text, f"QT.{name}.module"))
+        return [each.removeprefix("Qt") for each in needs if each], bool(
+            _value(text, f"QT.{name}.module")
+        )
     headers = module_headers(qt, module)
-    text = _read(os.path.join(headers, f"Qt{module}Depends")) or _read(os.path.join(headers, f"Qt{module}"))
+    text = _read(os.path.join(headers, f"Qt{module}Depends")) or _read(
+        os.path.join(headers, f"Qt{module}")
+    )
     needs_ = [each for each in re.findall(r"#\s*include <Qt(\w+)/Qt\1>", text) if each != module]
     return needs_, module not in ("QmlIntegration", "UiPlugin")
 

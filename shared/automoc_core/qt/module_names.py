@@ -14,4 +14,6 @@ def module_names(value: Any) -> list[str]:
     items = list(flatten(value))
     if not all(isinstance(item, str) for item in items):
         raise error(f"Qt modules must be names, such as ['Core', 'Widgets'], not {value!r}")
-    return [re.sub(r"^Qt[456]?(?:::)?(?=[A-Z3])", "", name) for item in items for name in item.split()]
+    return [
+        re.sub(r"^Qt[456]?(?:::)?(?=[A-Z3])", "", name) for item in items for name in item.split()
+    ]

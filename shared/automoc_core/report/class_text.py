@@ -30,9 +30,19 @@ class ClassText(NamedTuple):
 
 
 def classes_named(name: str, text: Text) -> Iterator[ClassText]:
-    head = rb"\b(?:class|struct)\s+(?:[\w:]+\s+)*?(?:\w+::)*%b\b(?:\s+\w+)?\s*(?::[^;{]*)?\{" % re.escape(name.encode())
+    head = (
+        rb"\b(?:class|struct)\s+(?:[\w:]+\s+)*?(?:\w+::)*%b\b(?:\s+\w+)?\s*(?::[^;{]*)?\{"
+        % re.escape(name.encode())
+    )
     for match in re.finditer(head, text.code):
-        line, depth, section, tag, has_q_object, functions = text.line(match.start()), 1, "", "", False, []
+        line, depth, section, tag, has_q_object, functions = (
+            text.line(match.start()),
+            1,
+            "",
+            "",
+            False,
+            [],
+        )
         for token in _TOKEN.finditer(text.code, match.end()):
             depth += (token[0] == b"{") - (token[0] == b"}")
             if not depth:
@@ -40,11 +50,16 @@ def classes_named(name: str, text: Text) -> Iterator[ClassText]:
             if depth > 1:
                 continue
             if token["name"]:
-                functions.append(Function(decode(token["name"]), tag or section, text.line(token.start())))
+                functions.append(
+                    Function(decode(token["name"]), tag or section, text.line(token.start()))
+                )
             elif token[0].endswith(b":"):
                 section = "signal" if token["signals"] else "slot" if token["slots"] else ""
             else:
-                tag, has_q_object = _TAGS.get(token["tag"], ""), has_q_object or token["tag"] == b"Q_OBJECT"
+                tag, has_q_object = (
+                    _TAGS.get(token["tag"], ""),
+                    has_q_object or token["tag"] == b"Q_OBJECT",
+                )
         yield ClassText(line, has_q_object, functions)
 
 
@@ -52,4 +67,8 @@ def accessors(text: Text) -> Iterator[tuple[str, str, int]]:
     """The keyword, the name and the line of each member that a Q_PROPERTY names."""
     for token in (each for each in _TOKEN.finditer(text.code) if each["property"]):
         for match in _ACCESSOR.finditer(token["property"]):
-            yield decode(match[1]), decode(match[2]), text.line(token.start("property") + match.start())
+            yield (
+                decode(match[1]),
+                decode(match[2]),
+                text.line(token.start("property") + match.start()),
+            )

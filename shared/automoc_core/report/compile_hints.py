@@ -22,14 +22,27 @@ def compile_hints(jobs: Iterable[Job], compiler_output: str) -> Iterator[Diagnos
     for job in (each for each in jobs if each.generator == "moc"):
         place = os.path.join(*job.outputs[0].split(os.sep)[-2:])
         # A compiler's own suggestion may be the name of another, correct accessor.
-        words = {word for it in errors if place in it for word in re.findall(r"\w+", it.partition("did you mean")[0])}
+        words = {
+            word
+            for it in errors
+            if place in it
+            for word in re.findall(r"\w+", it.partition("did you mean")[0])
+        }
         for path, data in read_all(job.inputs if words else ()):
             text = Text(data)
             named = list(accessors(text))
-            members = set(map(decode, re.findall(rb"\w+", re.sub(rb"Q_PROPERTY\s*\([^)]*", b"", text.code))))
+            members = set(
+                map(decode, re.findall(rb"\w+", re.sub(rb"Q_PROPERTY\s*\([^)]*", b"", text.code)))
+            )
             for keyword, name, line in named:
                 if name in words and name not in members:
                     close = get_close_matches(name, members, 1, 0.7)
-                    fix = f"Did you mean {close[0]}? If not, declare it" if close else "Correct the name, or declare it"
-                    cause = f"this Q_PROPERTY has {keyword} {name}, but the class has no such member"
+                    fix = (
+                        f"Did you mean {close[0]}? If not, declare it"
+                        if close
+                        else "Correct the name, or declare it"
+                    )
+                    cause = (
+                        f"this Q_PROPERTY has {keyword} {name}, but the class has no such member"
+                    )
                     yield Diagnostic(path, line, f"{cause}\n{fix} in the class.")

@@ -69,7 +69,9 @@ _REASONS = {
 
 def in_words(reason: Reason, top: str) -> str:
     code, *details = reason
-    return _REASONS[code].format(*(shown(each, top) if isinstance(each, str) else each for each in details))
+    return _REASONS[code].format(
+        *(shown(each, top) if isinstance(each, str) else each for each in details)
+    )
 
 
 def all_verdicts(notes: Notes, dialect: Dialect) -> list[Verdict]:
@@ -87,7 +89,9 @@ def records(plan: Plan, verdicts: Iterable[Verdict], top: str) -> list[dict[str,
             "output": portable(verdict.output, top) or None,
             "how": verdict.how or None,
             "into": portable(verdict.into, top) or None,
-            "why_not_folded": in_words(verdict.why_not_folded, top) if verdict.why_not_folded else None,
+            "why_not_folded": in_words(verdict.why_not_folded, top)
+            if verdict.why_not_folded
+            else None,
             "depends": [portable(path, top) for path in depends.get(verdict.output, ())],
         }
         for verdict in sorted(verdicts, key=lambda each: (each.path, each.output))
@@ -95,21 +99,34 @@ def records(plan: Plan, verdicts: Iterable[Verdict], top: str) -> list[dict[str,
 
 
 def precompiled_records(reasons: Iterable[tuple[str, Reason]], top: str) -> list[dict[str, Any]]:
-    answers = ((source, reason[0] in ("entry", "own_header"), in_words(reason, top)) for source, reason in reasons)
+    answers = (
+        (source, reason[0] in ("entry", "own_header"), in_words(reason, top))
+        for source, reason in reasons
+    )
     return [
-        {"file": portable(source, top), "precompiled": words if has else None, "why_not": None if has else words}
+        {
+            "file": portable(source, top),
+            "precompiled": words if has else None,
+            "why_not": None if has else words,
+        }
         for source, has, words in answers
     ]
 
 
 def text(
-    title: str, plan: Plan, verdicts: Iterable[Verdict], precompiled: Iterable[tuple[str, Reason]], top: str
+    title: str,
+    plan: Plan,
+    verdicts: Iterable[Verdict],
+    precompiled: Iterable[tuple[str, Reason]],
+    top: str,
 ) -> str:
     lines = []
     for entry in records(plan, verdicts, top):
         classes = entry["classes"]
         line = f":{classes[0]['line']}" if classes else ""
-        lines.append(f"  {entry['file']}{line}: {', '.join(each['name'] for each in classes) or 'no Qt macro'}")
+        lines.append(
+            f"  {entry['file']}{line}: {', '.join(each['name'] for each in classes) or 'no Qt macro'}"
+        )
         lines.append(f"    {'moc' if entry['moc'] else 'no moc'}: {entry['reason']}")
         if entry["moc"]:
             lines.append("    " + _HOW[entry["how"]].format(**entry))
@@ -117,9 +134,16 @@ def text(
     lines = lines or ["  no file has a Qt macro"]
     for job in plan.jobs:
         if job.generator != "moc" and GENERATORS[job.generator].program:
-            inputs, outputs = (", ".join(portable(path, top) for path in paths) for paths in (job.inputs, job.outputs))
+            inputs, outputs = (
+                ", ".join(portable(path, top) for path in paths)
+                for paths in (job.inputs, job.outputs)
+            )
             lines.append(f"  {inputs or 'the whole target'}\n    {job.generator}: makes {outputs}")
     for entry in precompiled_records(precompiled, top):
-        answer = "precompiled header: {precompiled}" if entry["precompiled"] else "no precompiled header: {why_not}"
+        answer = (
+            "precompiled header: {precompiled}"
+            if entry["precompiled"]
+            else "no precompiled header: {why_not}"
+        )
         lines.append(f"  {entry['file']}\n    {answer.format(**entry)}")
     return "\n".join([title, *lines])

@@ -23,17 +23,26 @@ _UNSEEN = (
     "moc decides each #if without the C++ library's headers, the includer's macros and, often, __has_include.\n"
     "Define the macro for the whole target, or add `|| defined(Q_MOC_RUN)` to the #if around the class."
 )
-_LIST_IT = "List this header in the target that should hold the class, or link the library that does."
+_LIST_IT = (
+    "List this header in the target that should hold the class, or link the library that does."
+)
 _FIXES = {
     "hidden_macro": "Add it there.",
-    **dict.fromkeys(("skipped", "off"), "Change that setting, or add the file's moc output to the target yourself."),
+    **dict.fromkeys(
+        ("skipped", "off"),
+        "Change that setting, or add the file's moc output to the target yourself.",
+    ),
 }
 
 
-def link_hints(verdicts: Sequence[Verdict], files: Iterable[str], linker_output: str, top: str) -> list[Diagnostic]:
+def link_hints(
+    verdicts: Sequence[Verdict], files: Iterable[str], linker_output: str, top: str
+) -> list[Diagnostic]:
     """`verdicts` and `files` are those of the target and of all that it links."""
     made = {name for verdict in verdicts for name in _made(verdict)}
-    suspects = {name: (each, line) for each in verdicts for name, line in each.classes if name not in made}
+    suspects = {
+        name: (each, line) for each in verdicts for name, line in each.classes if name not in made
+    }
     missing: dict[str, set[str]] = {}  # members, by class; '' is the vtable
     for text in filter(_UNDEFINED.search, linker_output.splitlines()):
         for whole, owner, member in _SYMBOL.findall(_REFERRER.sub("", text)):
@@ -47,22 +56,35 @@ def link_hints(verdicts: Sequence[Verdict], files: Iterable[str], linker_output:
             missing = {owner: each for owner, each in missing.items() if owner not in owners}
     for path, data in read_all(files if missing else ()):
         hints += _mistakes_in_classes(path, data, missing)
-    return [hint._replace(message=f"the link failed because {hint.message}") for hint in dict.fromkeys(hints)]
+    return [
+        hint._replace(message=f"the link failed because {hint.message}")
+        for hint in dict.fromkeys(hints)
+    ]
 
 
-def _mistakes_in_classes(path: str, data: bytes, missing: dict[str, set[str]]) -> Iterator[Diagnostic]:
+def _mistakes_in_classes(
+    path: str, data: bytes, missing: dict[str, set[str]]
+) -> Iterator[Diagnostic]:
     for owner, members in missing.items():
         name = owner.rpartition(":")[2]
         for found in classes_named(name, Text(data)) if name.encode() in data else ():
-            for function in (each for each in found.functions if each.name in members and each.kind):
+            for function in (
+                each for each in found.functions if each.name in members and each.kind
+            ):
                 if function.kind != "signal":
-                    cause = f"the {function.kind} {name}::{function.name} is declared but not defined"
+                    cause = (
+                        f"the {function.kind} {name}::{function.name} is declared but not defined"
+                    )
                     yield Diagnostic(
-                        path, function.line, f"{cause}\nDefine it in a source of the target, or remove it."
+                        path,
+                        function.line,
+                        f"{cause}\nDefine it in a source of the target, or remove it.",
                     )
                 elif not found.has_q_object:
                     cause = f"the class {name} has signals but no Q_OBJECT"
-                    yield Diagnostic(path, found.line, f"{cause}\nAdd Q_OBJECT as the first line of its body.")
+                    yield Diagnostic(
+                        path, found.line, f"{cause}\nAdd Q_OBJECT as the first line of its body."
+                    )
 
 
 def _made(verdict: Verdict) -> Collection[str]:
@@ -76,7 +98,12 @@ def _made(verdict: Verdict) -> Collection[str]:
 
 def _signals(path: str, name: str) -> set[str]:
     classes = classes_named(name.rpartition(":")[2], Text(read_file(path)))
-    return {function.name for each in classes for function in each.functions if function.kind == "signal"}
+    return {
+        function.name
+        for each in classes
+        for function in each.functions
+        if function.kind == "signal"
+    }
 
 
 def _cause_and_fix(verdict: Verdict, name: str, top: str) -> str:

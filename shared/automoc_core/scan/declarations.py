@@ -19,7 +19,9 @@ _GROUP = re.compile(rb"\([^()]*\)|<[^<>()]*>|\[[^\[\]]*\]")
 _CLASS = re.compile(rb"\b(?:class|struct|union|enum)\b((?:[^:]|::)*)")
 _NAME = re.compile(rb"%b(?:\s?::\s?%b)*" % (_WORD, _WORD))
 _MACRO_CALL = re.compile(rb"\b(?!Q_|QT_)[A-Z][A-Z\d_]{2,80} ?\(")
-_STARTUP_MACRO = re.compile(rb"Q_(?:COREAPP_STARTUP_FUNCTION|CONSTRUCTOR_FUNCTION|IMPORT_PLUGIN)|__attribute__")
+_STARTUP_MACRO = re.compile(
+    rb"Q_(?:COREAPP_STARTUP_FUNCTION|CONSTRUCTOR_FUNCTION|IMPORT_PLUGIN)|__attribute__"
+)
 _TRAILING_PART = re.compile(rb"[\w &]{0,80}(?:->|\brequires\b)")
 _MACRO_AFTER_NAME = re.compile(rb"[A-Z\d_]*(?:FINAL|SEALED)[A-Z\d_]*|final|sealed|__final")
 _USING = re.compile(rb"\busing (namespace\b)?([^=]*)")
@@ -27,7 +29,9 @@ _NAMESPACE = re.compile(rb"(\binline )?\bnamespace\b([^=]*)")
 _FIRST_ARGUMENT = re.compile(rb"\s*\(\s*(%b)" % _WORD)
 _KEYWORDS = frozenset(b"class struct union enum namespace using typedef extern template".split())
 _TYPE_KEYWORDS = (b"class", b"struct")
-_NO_QUALIFIER = frozenset(b"void bool char int long short float double unsigned signed auto const".split())
+_NO_QUALIFIER = frozenset(
+    b"void bool char int long short float double unsigned signed auto const".split()
+)
 _CLOSE = ord("}")
 # Caps that keep time and memory linear on absurd input; real declarations are far shorter.
 _LONGEST_HEAD = 2000
@@ -136,7 +140,9 @@ class Declarations:
             self.has_variables = self.calls_macro = True
         if not self.has_variables:
             is_function = unfinished and b"(" in statement and b"=" not in statement
-            self.has_variables = (plain and not is_function) or _STARTUP_MACRO.search(statement) is not None
+            self.has_variables = (plain and not is_function) or _STARTUP_MACRO.search(
+                statement
+            ) is not None
         if plain and b"::" not in statement:
             return b"class" in statement or b"extern" in statement
         if len(words) == 2 and words[0] in _TYPE_KEYWORDS and words[1].isalnum() and not unfinished:
@@ -157,7 +163,9 @@ class Declarations:
         return True
 
     def _member(self, statement: bytes, branch: int, data: bool) -> bool:
-        if statement.startswith((b",", b"template")) or (statement.startswith(b":") and statement[1:2] != b":"):
+        if statement.startswith((b",", b"template")) or (
+            statement.startswith(b":") and statement[1:2] != b":"
+        ):
             return False  # a constructor's initializers, or a template, which any target may define
         position = 0
         while match := _DECLARATOR.search(statement, position):
@@ -165,18 +173,26 @@ class Declarations:
             parens = _PARENS.match(statement, match.end() - 1)
             if operator or name:
                 if name and parens and _TYPE_GOES_ON.match(statement, parens.end()):
-                    position = parens.end()  # an attribute, or a function type within the return type
+                    position = (
+                        parens.end()
+                    )  # an attribute, or a function type within the return type
                     continue
                 if not (operator or following == b"(" or data):
                     return False
-                return self._add_member(statement[: match.start()], operator or name, parens, branch)
-            if not parens or _TRAILING_PART.match(statement, parens.end()):  # as in: auto f() -> A::Type
+                return self._add_member(
+                    statement[: match.start()], operator or name, parens, branch
+                )
+            if not parens or _TRAILING_PART.match(
+                statement, parens.end()
+            ):  # as in: auto f() -> A::Type
                 return False
             # In void (*A::f())(int), the name is inside.
             position = match.end() if parens[0].startswith((b"(*", b"(&", b"( *")) else parens.end()
         return False
 
-    def _add_member(self, before: bytes, name: bytes, parens: re.Match[bytes] | None, branch: int) -> bool:
+    def _add_member(
+        self, before: bytes, name: bytes, parens: re.Match[bytes] | None, branch: int
+    ) -> bool:
         qualifier = _QUALIFIER_BACKWARDS.match(before[::-1])
         if not qualifier:
             return False
@@ -212,7 +228,9 @@ class Declarations:
             if b"namespace" in head and (match := _NAMESPACE.search(head)):
                 names = _NAME.findall(_bare(match[2]).replace(b"inline ", b""))
                 name = decode(names[0].replace(b" ", b"")) if names else ANONYMOUS
-                self._scope = _Scope(scope, _within(scope.name, "" if match[1] else name), "namespace")
+                self._scope = _Scope(
+                    scope, _within(scope.name, "" if match[1] else name), "namespace"
+                )
                 return True
             if head.endswith((b'extern "', b'extern"')):
                 self._scope = _Scope(scope, scope.name, "namespace")
@@ -241,7 +259,9 @@ def _bare(text: bytes) -> bytes:
 
 def _is_after_name(before: bytes, word: bytes) -> bool:
     """Whether `word` is `final`, or a macro that follows the class's name."""
-    is_macro = word.isupper() and b"_" in word and not before.isupper() and before not in _TYPE_KEYWORDS
+    is_macro = (
+        word.isupper() and b"_" in word and not before.isupper() and before not in _TYPE_KEYWORDS
+    )
     return is_macro or _MACRO_AFTER_NAME.fullmatch(word) is not None
 
 

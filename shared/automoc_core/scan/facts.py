@@ -44,7 +44,9 @@ class Member(NamedTuple):
     @property
     def special(self) -> bool:
         """Whether this is a constructor or the destructor."""
-        return self.name.startswith("~") or ("/" in self.name and not self.name.startswith("operator"))
+        return self.name.startswith("~") or (
+            "/" in self.name and not self.name.startswith("operator")
+        )
 
 
 class Facts(NamedTuple):
@@ -62,7 +64,9 @@ class Facts(NamedTuple):
     needs_private: bool = False  # Q_PRIVATE_SLOT or Q_PRIVATE_PROPERTY
     lasting_pragma: str = ""
     needs_main_file: str = ""  # what would mean something else if the source were an included file
-    has_variables: bool = False  # at namespace scope, so their constructors may run when the program starts
+    has_variables: bool = (
+        False  # at namespace scope, so their constructors may run when the program starts
+    )
     calls_macro: bool = False  # at namespace scope, and not one of Qt's: it may declare a class
     wraps_qt_macro: bool = False  # a #define holds a Qt macro
     wraps_qml_macro: bool = False  # a #define holds QML_ELEMENT or its kin

@@ -54,7 +54,9 @@ class FileCache:
         if asked == EVERY_NAME:
             return digest(repr(sorted(listing.items())), 16)
         if folder not in self._headers:
-            headers = (each for each in listing.items() if each[0].lower().endswith(HEADER_SUFFIXES))
+            headers = (
+                each for each in listing.items() if each[0].lower().endswith(HEADER_SUFFIXES)
+            )
             self._headers[folder] = digest(repr(sorted(headers)), 16)
         found = [(name, listing[name]) for name in asked.split("\0") if name in listing]
         return digest(self._headers[folder] + repr(found), 16)
@@ -63,12 +65,18 @@ class FileCache:
         folder, name = os.path.split(path)
         if folder not in self._real_folders:
             self._real_folders[folder] = os.path.realpath(folder)
-        return os.path.realpath(path) if os.path.islink(path) else os.path.join(self._real_folders[folder], name)
+        return (
+            os.path.realpath(path)
+            if os.path.islink(path)
+            else os.path.join(self._real_folders[folder], name)
+        )
 
     def unchanged(self, observed: Observed, unread: Collection[str]) -> bool:
         """Whether a plan that looked at these would find the same now. Raises Pending for a file yet to be made."""
         folders, files = observed
-        if any(self.listing_stamp(folder, asked) != then for folder, (asked, then) in folders.items()):
+        if any(
+            self.listing_stamp(folder, asked) != then for folder, (asked, then) in folders.items()
+        ):
             return False
         pending, stamp = [], self.files.stamp
         for path, then in files.items():

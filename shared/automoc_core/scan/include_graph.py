@@ -18,7 +18,9 @@ from .tracked_files import TrackedFiles
 class Edges(NamedTuple):
     files: tuple[str, ...]  # the project's files that are included
     always: tuple[str, ...]  # those of them under no #if
-    unresolved: tuple[Include, ...]  # Qt's and the system's headers, and files that a generator has to make
+    unresolved: tuple[
+        Include, ...
+    ]  # Qt's and the system's headers, and files that a generator has to make
 
 
 class IncludeGraph:
@@ -27,8 +29,12 @@ class IncludeGraph:
     def __init__(self, files: TrackedFiles, flags: Flags, qt_headers: str, cwd: str) -> None:
         self._files = files
         self._installed = installed_prefixes(flags, qt_headers)
-        self.folders = [path for path in flags.includes if not (path + os.sep).startswith(self._installed)]
-        self.forced = [path for name in flags.forced if (path := files.find(name, [cwd, *self.folders]))]
+        self.folders = [
+            path for path in flags.includes if not (path + os.sep).startswith(self._installed)
+        ]
+        self.forced = [
+            path for name in flags.forced if (path := files.find(name, [cwd, *self.folders]))
+        ]
         self._on_path: dict[str, str | None] = {}
         self._beside: dict[tuple[str, str], str | None] = {}
         self._edges: dict[str, Edges] = {}
@@ -54,7 +60,9 @@ class IncludeGraph:
                 found = self.resolve(path, include)
                 if not found:
                     unresolved.append(include)
-                elif found in self._files.unread:  # it is made from the target's objects, so they cannot depend on it
+                elif (
+                    found in self._files.unread
+                ):  # it is made from the target's objects, so they cannot depend on it
                     self._files.ready(found)
                 else:
                     every.append(found)
@@ -66,7 +74,9 @@ class IncludeGraph:
     def moc_only(self, path: str) -> list[str]:
         """The files that the moc output of `path` includes because of Q_MOC_INCLUDE."""
         includes = self._files.facts(path).moc_only_includes
-        return list(filter(None, (self.resolve(path, each._replace(quoted=False)) for each in includes)))
+        return list(
+            filter(None, (self.resolve(path, each._replace(quoted=False)) for each in includes))
+        )
 
     def reach(self, starts: Iterable[str], always: bool = False) -> dict[str, None]:
         """`starts` and all that they include, nearest first. With `always`, includes under an #if do not count."""
@@ -75,7 +85,9 @@ class IncludeGraph:
         for _ in range(limits.INCLUDE_DEPTH + 1):
             # One set operation per level: headers that all include each other have far more edges than files.
             edges = [self.edges(path) for path in level]
-            new = set(chain.from_iterable([each.always if always else each.files for each in edges])).difference(seen)
+            new = set(
+                chain.from_iterable([each.always if always else each.files for each in edges])
+            ).difference(seen)
             if not new:
                 return seen
             level = sorted(new)

@@ -118,10 +118,14 @@ class _Directives:
             position = end
             word = match[1]
             if word in _INCLUDES:
-                if self._branch != _DEAD and (name := _INCLUDE_NAME.match(text.data, match.start(2))):
+                if self._branch != _DEAD and (
+                    name := _INCLUDE_NAME.match(text.data, match.start(2))
+                ):
                     quoted = name[1]
                     self.includes.append(
-                        Include(decode(quoted or name[2]), bool(quoted), text.line(start), self._branch)
+                        Include(
+                            decode(quoted or name[2]), bool(quoted), text.line(start), self._branch
+                        )
                     )
                     if start == first:
                         self.leads_with_include = True
@@ -225,16 +229,31 @@ def _find_macros(code: bytes, names: tuple[str, ...]) -> list[tuple[int, bytes]]
         matches += _own_macros(names).finditer(code)
     if not matches:
         return []
-    return sorted({(m.start(), m[0]) for m in matches if not m.start() or code[m.start() - 1] not in _WORD_BYTES})
+    return sorted(
+        {
+            (m.start(), m[0])
+            for m in matches
+            if not m.start() or code[m.start() - 1] not in _WORD_BYTES
+        }
+    )
 
 
 def _moc_only_includes(text: Text) -> tuple[Include, ...]:
-    names = (_MOC_INCLUDE_NAME.match(text.data, match.end()) for match in _MOC_INCLUDE.finditer(text.code))
-    return tuple(Include(decode(n[1] or n[2] or n[3]), bool(n[1]), text.line(n.start()), ALWAYS) for n in names if n)
+    names = (
+        _MOC_INCLUDE_NAME.match(text.data, match.end())
+        for match in _MOC_INCLUDE.finditer(text.code)
+    )
+    return tuple(
+        Include(decode(n[1] or n[2] or n[3]), bool(n[1]), text.line(n.start()), ALWAYS)
+        for n in names
+        if n
+    )
 
 
 def _data_files(text: Text, macros: list[tuple[int, bytes]], dialect: Dialect) -> tuple[str, ...]:
-    literals = (_INCLUDE_NAME.match(text.data, match.end() - 1) for match in _METADATA.finditer(text.code))
+    literals = (
+        _INCLUDE_NAME.match(text.data, match.end() - 1) for match in _METADATA.finditer(text.code)
+    )
     names = [decode(literal[1]) for literal in literals if literal]
     for position, _ in macros:  # as in K_PLUGIN_CLASS_WITH_JSON(Plugin, "plugin.json")
         if arguments := _ARGUMENTS.match(text.code, position):

@@ -40,7 +40,9 @@ class PlanBuilder:
         self.jobs: dict[str, Job] = {}  # by their first output
         self.products: list[str] = []
         self.verdicts: list[Verdict] = []
-        self.headers: dict[str, tuple[GeneratedHeader, int]] = {}  # that a compile includes, with its config; by output
+        self.headers: dict[
+            str, tuple[GeneratedHeader, int]
+        ] = {}  # that a compile includes, with its config; by output
         self._units: dict[int, CompileNeeds] = {}
         self._extras: dict[str, CompileNeeds] = {}
         self._first_inclusions: dict[str, Inclusion] = {}  # by output
@@ -49,8 +51,16 @@ class PlanBuilder:
                 self._add_headers(self.unit(index), unit, index)
                 self.unit(index).depends.update(unit.unseen)
             source = self._target.units[index].source
-            is_copy = self._files.readable(source) != source  # then SCons's scanner misses headers in other folders
-            if others := [it for it in unit.files if os.path.dirname(it) != os.path.dirname(source)] if is_copy else []:
+            is_copy = (
+                self._files.readable(source) != source
+            )  # then SCons's scanner misses headers in other folders
+            if (
+                others := [
+                    it for it in unit.files if os.path.dirname(it) != os.path.dirname(source)
+                ]
+                if is_copy
+                else []
+            ):
                 self.unit(index).depends.update(others)
             if forced := reach.graph(index).forced:  # neither host's scanner follows -include
                 self.unit(index).depends.update(reach.graph(index).reach(forced))
@@ -65,7 +75,9 @@ class PlanBuilder:
     def unit(self, index: int) -> CompileNeeds:
         if index not in self._units:
             unit = self._target.units[index]
-            self._units[index] = CompileNeeds(unit.folder, unit.config, self._reach.units[index].files)
+            self._units[index] = CompileNeeds(
+                unit.folder, unit.config, self._reach.units[index].files
+            )
         return self._units[index]
 
     def extra(self, source: str, config: int = 0) -> CompileNeeds:
@@ -128,11 +140,17 @@ class PlanBuilder:
             for source, needs in sorted(self._extras.items())
         )
         warnings = self._reach.messages.warnings()
-        return Plan(tuple(self._in_order()), tuple(compiles), tuple(extras), tuple(self.products), warnings)
+        return Plan(
+            tuple(self._in_order()), tuple(compiles), tuple(extras), tuple(self.products), warnings
+        )
 
     def _add_headers(self, needs: CompileNeeds, reach: Reach, index: int | None) -> None:
         for includer, include, header in reach.uses:
-            always = include.branch == ALWAYS and index is not None and self._reach.always_reaches(index, includer)
+            always = (
+                include.branch == ALWAYS
+                and index is not None
+                and self._reach.always_reaches(index, includer)
+            )
             output = self.includable(needs, Inclusion(includer, include, header.input, always))
             self.headers.setdefault(output, (header, needs.config))
 

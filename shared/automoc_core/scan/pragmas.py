@@ -7,7 +7,9 @@ import re
 # Each matches a pragma that saves, restores, clears or sets one kind of state.
 _KINDS = (
     re.compile(rb"pack ?\( ?(?:(?P<push>push)\b|(?P<pop>pop)\b|(?P<clear>\)))?(?P<set>.*\d)?"),
-    re.compile(rb"GCC (?:(?P<push>push_options)|(?P<pop>pop_options)|(?P<clear>reset_options)|(?P<set>target))"),
+    re.compile(
+        rb"GCC (?:(?P<push>push_options)|(?P<pop>pop_options)|(?P<clear>reset_options)|(?P<set>target))"
+    ),
     re.compile(rb"GCC (?:visibility (?:(?P<push>(?P<set>push))|(?P<pop>pop)))"),
 )
 

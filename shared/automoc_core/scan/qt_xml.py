@@ -26,7 +26,9 @@ def resource_file(entries: Iterable[tuple[Mapping[str, str], Mapping[str, str], 
     """The text of a .qrc. Each entry has the attributes of its <qresource> and its <file>, and the file's path."""
 
     def spell(attributes: Mapping[str, str]) -> str:
-        return "".join(f' {name}="{value.translate(_ESCAPES)}"' for name, value in attributes.items())
+        return "".join(
+            f' {name}="{value.translate(_ESCAPES)}"' for name, value in attributes.items()
+        )
 
     lines = (
         f"<qresource{spell(group)}><file{spell(own)}>{path.translate(_ESCAPES)}</file></qresource>\n"
@@ -55,9 +57,13 @@ def read_elements(data: bytes, path: str, root: str, tags: tuple[str, ...]) -> l
 
     def start(tag: str, attributes: dict[str, str]) -> None:
         if not stack and tag.lower() != root.lower():
-            refuse(f"the outermost element is <{tag}>, but must be <{root}>\nCorrect the file, or list another one.")
+            refuse(
+                f"the outermost element is <{tag}>, but must be <{root}>\nCorrect the file, or list another one."
+            )
         if len(stack) >= limits.XML_DEPTH:
-            refuse(f"elements nest more than {limits.XML_DEPTH} deep, the most that automoc reads\nFlatten them.")
+            refuse(
+                f"elements nest more than {limits.XML_DEPTH} deep, the most that automoc reads\nFlatten them."
+            )
         spend(sum(map(len, attributes.values())))
         stack.append((attributes, parser.CurrentLineNumber))
         text.clear()
@@ -84,7 +90,11 @@ def read_elements(data: bytes, path: str, root: str, tags: tuple[str, ...]) -> l
     try:
         parser.Parse(data, True)
     except expat.ExpatError as reason:
-        raise error(f"broken XML: {expat.ErrorString(reason.code)}\nCorrect it here.", path, reason.lineno) from None
+        raise error(
+            f"broken XML: {expat.ErrorString(reason.code)}\nCorrect it here.", path, reason.lineno
+        ) from None
     except (ValueError, LookupError) as reason:
-        raise error(f"cannot read this file's encoding: {reason}\nSave it as UTF-8.", path) from None
+        raise error(
+            f"cannot read this file's encoding: {reason}\nSave it as UTF-8.", path
+        ) from None
     return found

@@ -34,7 +34,9 @@ class HeaderUse(NamedTuple):
 class Reach(NamedTuple):
     files: dict[str, None]
     uses: list[HeaderUse]
-    unseen: list[str]  # files that only a generated header includes, so no scanner of the host finds them
+    unseen: list[
+        str
+    ]  # files that only a generated header includes, so no scanner of the host finds them
 
 
 # Takes a config, an includer, and an include that names no file.
@@ -43,19 +45,27 @@ FindHeader = Callable[["Reachability", int, str, Include], "GeneratedHeader | No
 
 class Reachability:
     def __init__(
-        self, files: TrackedFiles, target: Target, qts: Sequence[Qt | None], cwd: str, find_header: FindHeader
+        self,
+        files: TrackedFiles,
+        target: Target,
+        qts: Sequence[Qt | None],
+        cwd: str,
+        find_header: FindHeader,
     ) -> None:
         self.files, self.target, self.qts, self.cwd = files, target, qts, cwd
         self.messages = Messages(files.top)
         self.graphs = [
-            IncludeGraph(files, config.flags, qt.headers if qt else "", cwd) for config, qt in zip(target.configs, qts)
+            IncludeGraph(files, config.flags, qt.headers if qt else "", cwd)
+            for config, qt in zip(target.configs, qts)
         ]
         self._find_header = find_header
         self._uses: dict[tuple[int, str], list[HeaderUse]] = {}
         self._always: dict[int, dict[str, None]] = {}
         self.units: list[Reach] = []
         self.parts: list[list[str]] = []  # per unit: its source, and the sources that it includes
-        self.includers: dict[str, dict[int, str]] = {}  # per header with a Qt macro: its path in each unit
+        self.includers: dict[
+            str, dict[int, str]
+        ] = {}  # per header with a Qt macro: its path in each unit
         for index in range(len(target.units)):
             self._add_unit(index)
 
@@ -69,7 +79,9 @@ class Reachability:
         """Whether the unit includes `path` whichever way its #ifs go."""
         source = self.target.units[index].source
         if path != source and index not in self._always:
-            self._always[index] = self.graph(index).reach([source, *self.graph(index).forced], always=True)
+            self._always[index] = self.graph(index).reach(
+                [source, *self.graph(index).forced], always=True
+            )
         return path == source or path in self._always[index]
 
     def follow(self, config: int, starts: Iterable[str]) -> Reach:
@@ -80,7 +92,9 @@ class Reachability:
         for path in queue:
             for use in self._uses_in(config, path):
                 reach.uses.append(use)
-                found = (graph.resolve(path, Include(name, False, 0, 0)) for name in use.header.includes)
+                found = (
+                    graph.resolve(path, Include(name, False, 0, 0)) for name in use.header.includes
+                )
                 new = [file for file in graph.reach(filter(None, found)) if file not in reach.files]
                 reach.files.update(dict.fromkeys(new))
                 reach.unseen.extend(new)

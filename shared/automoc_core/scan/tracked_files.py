@@ -24,7 +24,9 @@ _IGNORES_CASE = sys.platform in ("win32", "darwin")
 class TrackedFiles:
     """Generated files in `unread` count as empty. Without `waits` they all do, so nothing is ever pending."""
 
-    def __init__(self, cache: FileCache, target: Target, unread: Collection[str] = (), waits: bool = True) -> None:
+    def __init__(
+        self, cache: FileCache, target: Target, unread: Collection[str] = (), waits: bool = True
+    ) -> None:
         self.top, self.unread = cache.top, unread
         self._cache, self._files = cache, cache.files
         self._target, self._dialect, self._waits = target, target.dialect, waits
@@ -39,7 +41,9 @@ class TrackedFiles:
     def observed(self) -> Observed:
         folders = {}
         for folder, names in self._asked.items():
-            others = sorted(name for name in names if not name.endswith(HEADER_SUFFIXES))  # headers always count
+            others = sorted(
+                name for name in names if not name.endswith(HEADER_SUFFIXES)
+            )  # headers always count
             asked = EVERY_NAME if EVERY_NAME in names else "\0".join(others)
             folders[folder] = asked, self._cache.listing_stamp(folder, asked)
         return folders, self._stamps
@@ -83,10 +87,16 @@ class TrackedFiles:
         if os.path.isabs(inner):
             return os.path.normpath(inner)
         for part in inner.replace(os.sep, "/").split("/"):
-            if part == "..":  # this leaves the folder that a link leads to, not the one that holds the link
-                folder = os.path.dirname(os.path.realpath(folder) if os.path.islink(folder) else folder)
+            if (
+                part == ".."
+            ):  # this leaves the folder that a link leads to, not the one that holds the link
+                folder = os.path.dirname(
+                    os.path.realpath(folder) if os.path.islink(folder) else folder
+                )
             elif part not in (".", ""):
-                folder = os.path.join(folder, (self.spelling(folder, part + "/") or part).removesuffix("/"))
+                folder = os.path.join(
+                    folder, (self.spelling(folder, part + "/") or part).removesuffix("/")
+                )
         return folder
 
     def locate(self, path: str) -> str | None:
@@ -139,7 +149,9 @@ class TrackedFiles:
             try:
                 data = read_file(key[0])
             except AutomocError:
-                if not (self.skipped(path) or is_marked(key[0])):  # the source of a big resource holds no class
+                if not (
+                    self.skipped(path) or is_marked(key[0])
+                ):  # the source of a big resource holds no class
                     raise
                 return _NOTHING
             facts = self._cache.facts[key] = lex(data, self._dialect)
@@ -162,12 +174,19 @@ class TrackedFiles:
             return [found]
         fixed = os.path.dirname(re.split(r"[*?\[]", pattern)[0])
         deep = "**" in pattern or os.sep in pattern[len(fixed) + 1 :]
-        return [path for path in self.walk_both_trees(fixed, deep) if self.matches(path, (pattern,))]
+        return [
+            path for path in self.walk_both_trees(fixed, deep) if self.matches(path, (pattern,))
+        ]
 
     def generated_for(self, path: str) -> str | None:
         """The generated file that stands for `path`, in either tree."""
         folder, name = os.path.split(path)
-        return next(filter(self.generated, (os.path.join(each, name) for each in self.in_both_trees(folder))), None)
+        return next(
+            filter(
+                self.generated, (os.path.join(each, name) for each in self.in_both_trees(folder))
+            ),
+            None,
+        )
 
     def walk_both_trees(self, folder: str, deep: bool = True) -> list[str]:
         """The files under a folder of the source tree, and those that the build makes for it."""
@@ -175,12 +194,17 @@ class TrackedFiles:
         found = {path: path for path in self._walk(source, deep)}
         for other in self.in_both_trees(source)[1:]:
             found.update(
-                (source + path[len(other) :], path) for path in self._walk(other, deep) if self.generated(path)
+                (source + path[len(other) :], path)
+                for path in self._walk(other, deep)
+                if self.generated(path)
             )
         return [path for _, path in sorted(found.items())]
 
     def _walk(self, folder: str, deep: bool) -> Iterator[str]:
-        folders, seen = [folder], {os.path.realpath(build) for build, _ in self._target.trees if build != folder}
+        folders, seen = (
+            [folder],
+            {os.path.realpath(build) for build, _ in self._target.trees if build != folder},
+        )
         while folders:
             folder = folders.pop()
             if (real := os.path.realpath(folder)) not in seen:
@@ -196,7 +220,12 @@ class TrackedFiles:
 def _matcher(patterns: Iterable[str]) -> re.Pattern[str]:
     """A name also matches itself, since real names may hold brackets."""
     separator = re.escape(os.sep)
-    wild = {f"**{os.sep}": f"(?:.*{separator})?", "**": ".*", "*": f"[^{separator}]*", "?": f"[^{separator}]"}
+    wild = {
+        f"**{os.sep}": f"(?:.*{separator})?",
+        "**": ".*",
+        "*": f"[^{separator}]*",
+        "?": f"[^{separator}]",
+    }
 
     def translate(match: re.Match[str]) -> str:
         token = match[0]

@@ -23,17 +23,24 @@ from ._declarations import DECLARED
 from ._describe import PlainCommand, command_words, unquote
 from ._graph import running_graph
 
-_NEEDLESS_QUOTES = re.compile(r'^"([\w./+=,:@-]+)"$')  # SCons quotes file names for the shell, but not in its log
+_NEEDLESS_QUOTES = re.compile(
+    r'^"([\w./+=,:@-]+)"$'
+)  # SCons quotes file names for the shell, but not in its log
 
 
 def log_defaults() -> dict[str, str]:
     tools = [each for each in api.GENERATORS.values() if each.program]
-    return {"AUTOGENCOMSTR": "automoc $TARGET", **{each.log_variable: f"{each.name} $SOURCE" for each in tools}}
+    return {
+        "AUTOGENCOMSTR": "automoc $TARGET",
+        **{each.log_variable: f"{each.name} $SOURCE" for each in tools},
+    }
 
 
 def _show(line: str, target: Any, env: Any) -> None:
     if SCons.Action.print_actions:
-        print_line = env.get("PRINT_CMD_LINE_FUNC") or (lambda text, *_: sys.stdout.write(text + "\n"))
+        print_line = env.get("PRINT_CMD_LINE_FUNC") or (
+            lambda text, *_: sys.stdout.write(text + "\n")
+        )
         print_line(line, target, target[0].sources, env)
 
 
@@ -45,7 +52,9 @@ def _make(runner: api.Runner, job: api.Job, target: list[Any], env: Any) -> Any:
     try:
         remarks, cacheable = runner.make(job, log)
     except api.AutomocError as failure:
-        return SCons.Errors.BuildError(node=target[0], errstr=f"{job.generator} failed:\n{failure.render(runner.top)}")
+        return SCons.Errors.BuildError(
+            node=target[0], errstr=f"{job.generator} failed:\n{failure.render(runner.top)}"
+        )
     if remarks:
         sys.stderr.write(remarks + "\n")
     if not cacheable:
@@ -56,7 +65,9 @@ def _make(runner: api.Runner, job: api.Job, target: list[Any], env: Any) -> Any:
 def run_goal(goal: Any, env: Any) -> Any:
     graph, alias = running_graph(), SCons.Node.Alias.default_ans.lookup(goal.name)
     assert graph
-    if goal.implicit or len(alias.sources) > 1 or _internals.has_own_action(alias):  # the script has its own
+    if (
+        goal.implicit or len(alias.sources) > 1 or _internals.has_own_action(alias)
+    ):  # the script has its own
         return 0
     jobs = api.goal_jobs(goal.name, [graph.runners[each] for each in DECLARED.goals[goal]])
     return next(filter(None, (_make(runner, job, [goal], env) for runner, job in jobs)), 0)
@@ -81,7 +92,12 @@ class JobAction(SCons.Action.FunctionAction):  # type: ignore[misc]
         assert graph
         template = env.get(api.GENERATORS[job.generator].log_variable) or ""
         return str(
-            env.subst(template, SCons.Subst.SUBST_RAW, target, [*map(graph.host.files.node, job.inputs)] or target)
+            env.subst(
+                template,
+                SCons.Subst.SUBST_RAW,
+                target,
+                [*map(graph.host.files.node, job.inputs)] or target,
+            )
         )
 
 
@@ -102,7 +118,9 @@ class _Shell:
         self.is_dry = not SCons.Action.execute_actions
         self.has_colours = sys.stderr.isatty() and env["ENV"].get("TERM", "dumb") != "dumb"
 
-    def around(self, action: Callable[[Any], Any], spawn: Callable[[list[str]], int], **more: Any) -> Any:
+    def around(
+        self, action: Callable[[Any], Any], spawn: Callable[[list[str]], int], **more: Any
+    ) -> Any:
         """Calls `action` with an environment in which each of its commands goes to `spawn`."""
 
         def announce(line: str, *_: Any) -> None:
@@ -116,7 +134,9 @@ class _Shell:
             return spawn([*map(str, words)])
 
         try:
-            return action(self._env.Override({"SPAWN": intercept, "PRINT_CMD_LINE_FUNC": announce, **more}))
+            return action(
+                self._env.Override({"SPAWN": intercept, "PRINT_CMD_LINE_FUNC": announce, **more})
+            )
         finally:
             self._flush()
 
@@ -131,7 +151,11 @@ class _Shell:
 
     def run(self, words: list[str], hold_back: bool, title: str = "") -> tuple[int, str | None]:
         env = self._env
-        words = self._through_response_file(words) if self.uses_response_file and not self.is_dry else words
+        words = (
+            self._through_response_file(words)
+            if self.uses_response_file and not self.is_dry
+            else words
+        )
         if self._announced:  # by a *COMSTR
             self.say(title or self._announced)
             self._announced = self._announced if title else ""
@@ -140,8 +164,14 @@ class _Shell:
         if self.is_dry:
             return 0, None
         arguments = env["SHELL"], env.get("ESCAPE", str), words[0], words, self._environ
-        spawn = env.subst(env["SPAWN"], raw=1, conv=lambda it: it) if isinstance(env["SPAWN"], str) else env["SPAWN"]
-        if not (hold_back and getattr(spawn, "__module__", "").startswith("SCons.")):  # a script's own has no pipes
+        spawn = (
+            env.subst(env["SPAWN"], raw=1, conv=lambda it: it)
+            if isinstance(env["SPAWN"], str)
+            else env["SPAWN"]
+        )
+        if not (
+            hold_back and getattr(spawn, "__module__", "").startswith("SCons.")
+        ):  # a script's own has no pipes
             return spawn(*arguments), None
         with tempfile.TemporaryFile("w+", errors="replace") as file:
             status = env["PSPAWN"](*arguments, file, file)
@@ -154,7 +184,9 @@ class _Shell:
         plain = [SCons.Subst.Literal(unquote(word) if " " in word else word) for word in words]
         env = self._env.Override({"_WORDS": plain})
         # TEMPFILE keeps its file on the target, so a new node stands in for each command.
-        (short,) = env.subst_list('${TEMPFILE("$_WORDS")}', SCons.Subst.SUBST_CMD, [SCons.Node.Python.Value("")], [])
+        (short,) = env.subst_list(
+            '${TEMPFILE("$_WORDS")}', SCons.Subst.SUBST_CMD, [SCons.Node.Python.Value("")], []
+        )
         return [words[0], self.quote(str(short[1]))] if len(short) < len(words) else words
 
     def _flush(self) -> None:
@@ -171,7 +203,10 @@ class CompileAction(SCons.Util.Proxy):  # type: ignore[misc]
         self._compilers: dict[tuple[int, str], tuple[Any, list[Any]]] = {}
 
     def __call__(self, target: Any, source: Any, env: Any, *args: Any, **kw: Any) -> Any:
-        nodes, graph = kw["executor"].get_all_targets() if kw.get("executor") else target, running_graph()
+        nodes, graph = (
+            kw["executor"].get_all_targets() if kw.get("executor") else target,
+            running_graph(),
+        )
         if not graph or nodes[0] not in graph.compiles:
             return self.get()(target, source, env, *args, **kw)
         (runner, what), shell = graph.compiles[nodes[0]], _Shell(nodes, env)
@@ -215,14 +250,21 @@ class LinkAction(SCons.Util.Proxy):  # type: ignore[misc]
     """A link builder's own action. If it fails over a class without moc output, the message says why."""
 
     def __call__(self, target: Any, source: Any, env: Any, *args: Any, **kw: Any) -> Any:
-        nodes, graph = kw["executor"].get_all_targets() if kw.get("executor") else target, running_graph()
+        nodes, graph = (
+            kw["executor"].get_all_targets() if kw.get("executor") else target,
+            running_graph(),
+        )
         if not graph or nodes[0] not in DECLARED.links:
             return self.get()(target, source, env, *args, **kw)
         shell = _Shell(nodes, env)
 
         def spawn(words: list[str]) -> int:
             status, messages = shell.run(words, hold_back=True)
-            hints = api.link_hints(graph.session.planned(DECLARED.links[nodes[0]]), messages or "") if status else ""
+            hints = (
+                api.link_hints(graph.session.planned(DECLARED.links[nodes[0]]), messages or "")
+                if status
+                else ""
+            )
             sys.stderr.write((messages or "") + hints)
             return status
 

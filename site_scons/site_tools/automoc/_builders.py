@@ -33,7 +33,11 @@ def install(env: Any) -> None:
     # Tools that are loaded later find these builders and add to them, so the order of tools does not matter.
     for builder in SCons.Tool.createObjBuilders(env):
         own = _own_copy(env, builder)
-        own.action, own.emitter, own.target_scanner = CompileAction(own.action), _ObjectEmitter(own.emitter), MocScanner
+        own.action, own.emitter, own.target_scanner = (
+            CompileAction(own.action),
+            _ObjectEmitter(own.emitter),
+            MocScanner,
+        )
     for kind, builder in (
         ("program", SCons.Tool.createProgBuilder(env)),
         ("static", SCons.Tool.createStaticLibBuilder(env)),
@@ -42,11 +46,15 @@ def install(env: Any) -> None:
     ):
         own = _own_copy(env, builder)
         own.action, own.target_scanner = LinkAction(own.action), link_scanner(own.target_scanner)
-        own.emitter = SCons.Builder.ListEmitter([*filter(None, [own.emitter]), partial(_emit_link, kind)])
+        own.emitter = SCons.Builder.ListEmitter(
+            [*filter(None, [own.emitter]), partial(_emit_link, kind)]
+        )
     for generator in api.GENERATORS.values():
         if generator.builder:
             env["BUILDERS"][generator.builder] = output_builder(
-                emitter=partial(_emit_named, generator.name), src_suffix=generator.suffixes[0], single_source=True
+                emitter=partial(_emit_named, generator.name),
+                src_suffix=generator.suffixes[0],
+                single_source=True,
             )
     _methods.add_to(env)
     _old_names.add_to(env)
@@ -55,7 +63,9 @@ def install(env: Any) -> None:
 @cache
 def _once() -> None:
     SCons.Warnings.enableWarningClass(AutomocWarning)
-    SCons.Script.AddOption("--automoc-explain", action="store_true", help="Say why each file is or is not moc'ed.")
+    SCons.Script.AddOption(
+        "--automoc-explain", action="store_true", help="Say why each file is or is not moc'ed."
+    )
 
 
 def _own_copy(env: Any, builder: Any) -> Any:
@@ -71,7 +81,9 @@ def _own_copy(env: Any, builder: Any) -> Any:
 class _ObjectEmitter(SCons.Builder.DictEmitter):  # type: ignore[misc]
     """Runs the emitter that the compiler's tool has set for the suffix, and then notes the object."""
 
-    def __call__(self, target: list[Any], source: list[Any], env: Any) -> tuple[list[Any], list[Any]]:
+    def __call__(
+        self, target: list[Any], source: list[Any], env: Any
+    ) -> tuple[list[Any], list[Any]]:
         is_cxx = source[0].name.endswith(api.SOURCE_SUFFIXES)
         if is_cxx and not source[0].has_builder() and api.is_our_output(source[0].get_abspath()):
             return [], []
@@ -86,16 +98,22 @@ class _ObjectEmitter(SCons.Builder.DictEmitter):  # type: ignore[misc]
         return target, source
 
 
-def _emit_link(kind: str, target: list[Any], source: list[Any], env: Any) -> tuple[list[Any], list[Any]]:
+def _emit_link(
+    kind: str, target: list[Any], source: list[Any], env: Any
+) -> tuple[list[Any], list[Any]]:
     # MSVC's emitters, which come before this one, add names and not nodes.
     target, source = env.arg2nodes(target, env.fs.Entry), env.arg2nodes(source, env.fs.Entry)
     node = target[0]
-    listed = [each for each in source if not hasattr(each.attributes, "shared") and _is_listed(each)]
+    listed = [
+        each for each in source if not hasattr(each.attributes, "shared") and _is_listed(each)
+    ]
     inputs = [each for each in source if each not in listed] if listed else source
     if _internals.is_configuring() or node in DECLARED.links:
         return target, inputs
     # Named for the file, so that a program and libraries of one name get folders of their own.
-    declared = Declaration(node.name.removesuffix(".exe") if kind == "program" else node.name, kind, node, env)
+    declared = Declaration(
+        node.name.removesuffix(".exe") if kind == "program" else node.name, kind, node, env
+    )
     declared.inputs, declared.listed = list(dict.fromkeys(inputs)), listed
     for each in declared.inputs:
         if each in DECLARED.objects or _adopt(each):
@@ -120,10 +138,14 @@ def _is_listed(node: Any) -> bool:
 def _adopt(node: Any) -> bool:
     """Takes over an object that was declared before its environment loaded the tool."""
     is_object = hasattr(node.attributes, "shared") and node.sources
-    if not (is_object and node.sources[0].name.endswith(api.SOURCE_SUFFIXES) and MARKER in node.env):
+    if not (
+        is_object and node.sources[0].name.endswith(api.SOURCE_SUFFIXES) and MARKER in node.env
+    ):
         return False
     cwd = node.cwd
-    node.env["BUILDERS"]["SharedObject" if node.attributes.shared else "StaticObject"](node.env, [node], node.sources)
+    node.env["BUILDERS"]["SharedObject" if node.attributes.shared else "StaticObject"](
+        node.env, [node], node.sources
+    )
     node.cwd = cwd
     return node in DECLARED.objects
 
@@ -131,14 +153,20 @@ def _adopt(node: Any) -> bool:
 def _name_output(declared: Declaration, source: Any) -> None:
     """Declares the output of a listed file at once, if it is one that scripts may use, such as a .qm."""
     env, cwd, generator = declared.env, declared.cwd, api.generator_for(source.name)
-    if not (generator and generator.named_when_listed) or any(source is each.source for each in DECLARED.explicit):
+    if not (generator and generator.named_when_listed) or any(
+        source is each.source for each in DECLARED.explicit
+    ):
         return
-    trees = [tree_of(root) for root in (variant_root(source.dir), variant_root(cwd) and cwd) if root]
+    trees = [
+        tree_of(root) for root in (variant_root(source.dir), variant_root(cwd) and cwd) if root
+    ]
     if not variant_root(cwd):
         trees += [tree_of(root) for root in [variant_root(declared.node.dir)] if root]
         if build_dir := _methods.or_stop(env, lambda: settings_of(env, cwd)[api.BUILD_DIR]):
             trees.append((build_dir, cwd.get_abspath()))
-    path = DECLARED.output_names.name(generator, source.get_abspath(), [*trees, tree_of(cwd)], cwd.get_abspath())
+    path = DECLARED.output_names.name(
+        generator, source.get_abspath(), [*trees, tree_of(cwd)], cwd.get_abspath()
+    )
     output = env.fs.File(path)
     if not output.has_builder():
         NamedOutputBuilder(env, [output], [source])
@@ -148,7 +176,9 @@ def _name_output(declared: Declaration, source: Any) -> None:
     env.Requires(declared.node, output)
 
 
-def _emit_named(generator: str, target: list[Any], source: list[Any], env: Any) -> tuple[list[Any], list[Any]]:
+def _emit_named(
+    generator: str, target: list[Any], source: list[Any], env: Any
+) -> tuple[list[Any], list[Any]]:
     node, name = target[0], api.GENERATORS[generator].output_name(source[0].name)
     if node.name == os.path.splitext(source[0].name)[0] or not os.path.splitext(node.name)[1]:
         is_default = node.name == os.path.splitext(source[0].name)[0]

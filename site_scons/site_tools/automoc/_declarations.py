@@ -34,10 +34,16 @@ class Declaration:
 class Declarations:
     def __init__(self) -> None:
         self.links: dict[Any, Declaration] = {}  # by each file that the link makes
-        self.objects: dict[Any, Declaration] = {}  # each with the first target that links it, which holds its files
-        self.users: dict[str, list[Declaration]] = {}  # the targets that link an object, by its path
+        self.objects: dict[
+            Any, Declaration
+        ] = {}  # each with the first target that links it, which holds its files
+        self.users: dict[
+            str, list[Declaration]
+        ] = {}  # the targets that link an object, by its path
         self.loose: dict[tuple[int, int], Declaration] = {}  # for objects, until a link takes them
-        self.outputs: dict[Any, Declaration] = {}  # generated files that have a node before the build starts
+        self.outputs: dict[
+            Any, Declaration
+        ] = {}  # generated files that have a node before the build starts
         self.goals: dict[Any, list[Declaration]] = {}
         self.explicit: list[Named] = []  # the calls of generators' builders
         self.output_names = api.OutputNames()

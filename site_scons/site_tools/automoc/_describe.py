@@ -39,7 +39,11 @@ class Description(NamedTuple):
 
 class Host:
     def __init__(self, fs: Any, store: Any = None) -> None:
-        self.files, self.store, self.homes = NodeFiles(fs), SConsignStore(fs) if store is None else store, _HOMES
+        self.files, self.store, self.homes = (
+            NodeFiles(fs),
+            SConsignStore(fs) if store is None else store,
+            _HOMES,
+        )
         self._descriptions: dict[Declaration, Description] = {}
         self._upstream: dict[str, set[str]] = {}
 
@@ -62,7 +66,10 @@ class Host:
         if declared.kind in ("program", "shared"):
             scanner, env, link = SCons.Tool.ProgramScanner, declared.env, declared.node
             libraries = scanner(link, env, scanner.path(env, declared.cwd, [link], declared.inputs))
-            for library in (*libraries, *(each for each in declared.inputs if each not in DECLARED.objects)):
+            for library in (
+                *libraries,
+                *(each for each in declared.inputs if each not in DECLARED.objects),
+            ):
                 node = library  # which may be an installed copy, or a link to a versioned library
                 while node not in DECLARED.links and node.has_builder() and len(node.sources) == 1:
                     node = node.sources[0]
@@ -78,19 +85,27 @@ class Host:
                 if node.has_builder() and not is_made(node):
                     declared = DECLARED.links.get(node)
                     libraries = [each.node for each in self.links(declared)] if declared else []
-                    programs = [] if node in DECLARED.objects else node.get_executor().get_implicit_deps()
+                    programs = (
+                        [] if node in DECLARED.objects else node.get_executor().get_implicit_deps()
+                    )
                     new = {*node.all_children(scan=False), *libraries, *programs} - seen
                     seen |= new
                     queue += new
-            self._upstream[path] = {node.get_abspath() for node in seen if isinstance(node, SCons.Node.FS.Base)}
+            self._upstream[path] = {
+                node.get_abspath() for node in seen if isinstance(node, SCons.Node.FS.Base)
+            }
         return not self._upstream[path].isdisjoint(outputs)
 
 
 def _describe(declared: Declaration) -> Description:
     settings = own = settings_of(declared.env, declared.cwd)
-    is_loose = declared.kind == "objects"  # objects that a link has taken since they were declared are that target's
+    is_loose = (
+        declared.kind == "objects"
+    )  # objects that a link has taken since they were declared are that target's
     objects = [
-        n for n in declared.inputs if n in DECLARED.objects and (not is_loose or DECLARED.objects[n] is declared)
+        n
+        for n in declared.inputs
+        if n in DECLARED.objects and (not is_loose or DECLARED.objects[n] is declared)
     ]
     groups: dict[tuple[int, int, int], list[Any]] = {}
     for node in objects:
@@ -113,18 +128,31 @@ def _describe(declared: Declaration) -> Description:
         for node in nodes:  # flags differ within a group only where they use $SOURCE or $TARGET
             config_of[node] = common if first == last else index(_object_flags(node), local, model)
     if not models:
-        builder = declared.env["BUILDERS"]["SharedObject" if declared.kind == "shared" else "StaticObject"]
+        builder = declared.env["BUILDERS"][
+            "SharedObject" if declared.kind == "shared" else "StaticObject"
+        ]
         flags = env_flags(declared.env, declared.node, declared.kind == "shared")
         if declared.kind == "outputs":
             flags = api.with_qt(flags, partial(find_qt, declared.env))
         index(flags, own, Model(builder, declared.env, declared.cwd, None))
-    folders = {each: _folder(each) for each in {declared, *map(DECLARED.objects.get, objects)} if each}
+    folders = {
+        each: _folder(each) for each in {declared, *map(DECLARED.objects.get, objects)} if each
+    }
     units = (
-        api.Unit(compiled_path(node.sources[0]), config_of[node], folders[DECLARED.objects[node]], node.get_abspath())
+        api.Unit(
+            compiled_path(node.sources[0]),
+            config_of[node],
+            folders[DECLARED.objects[node]],
+            node.get_abspath(),
+        )
         for node in objects
     )
-    roots = set(filter(None, map(variant_root, {declared.node.dir, *(node.dir for node in objects)})))
-    explicit = (each for each in DECLARED.explicit if variant_root(each.output.dir) in (*roots, None))
+    roots = set(
+        filter(None, map(variant_root, {declared.node.dir, *(node.dir for node in objects)}))
+    )
+    explicit = (
+        each for each in DECLARED.explicit if variant_root(each.output.dir) in (*roots, None)
+    )
     target = api.Target(
         declared.name,
         api.portable(declared.node.get_abspath(), top_of(declared.env)),
@@ -134,8 +162,13 @@ def _describe(declared: Declaration) -> Description:
         tuple(models),
         tuple(units),
         listed=tuple(map(compiled_path, declared.listed)),
-        named=tuple(api.NamedOutput(name, compiled_path(it), out.get_abspath()) for name, it, out in declared.named),
-        left_alone=() if declared.kind == "outputs" else tuple(compiled_path(each.source) for each in explicit),
+        named=tuple(
+            api.NamedOutput(name, compiled_path(it), out.get_abspath())
+            for name, it, out in declared.named
+        ),
+        left_alone=()
+        if declared.kind == "outputs"
+        else tuple(compiled_path(each.source) for each in explicit),
         trees=tuple(sorted(map(tree_of, roots), reverse=True)),
         script_folder=declared.cwd.srcnode().get_abspath(),
         place=declared.place,
@@ -146,7 +179,9 @@ def _describe(declared: Declaration) -> Description:
 
 def _folder(declared: Declaration) -> str:
     build_dir = settings_of(declared.env, declared.cwd)[api.BUILD_DIR]
-    return api.target_folder(declared.name, declared.node.dir.get_abspath(), build_dir, top_of(declared.env))
+    return api.target_folder(
+        declared.name, declared.node.dir.get_abspath(), build_dir, top_of(declared.env)
+    )
 
 
 def compile_flags(target: Any, source: Any, env: Any, for_signature: bool) -> Any:  # noqa: ARG001 - passed by name
@@ -160,7 +195,9 @@ def compile_flags(target: Any, source: Any, env: Any, for_signature: bool) -> An
     inside = top_of(env) + os.sep
     try:
         words = ["-I" + api.include_folder(_folder(declared)).removeprefix(inside)]
-        own = settings_of(env, node.cwd or declared.cwd)[api.PCH] if env.get(api.PCH.name) else False
+        own = (
+            settings_of(env, node.cwd or declared.cwd)[api.PCH] if env.get(api.PCH.name) else False
+        )
         if isinstance(header := own or settings_of(declared.env, declared.cwd)[api.PCH], str):
             path = compiled_path(env.fs.File(header)).removeprefix(inside)
             words += api.forced_include(env.subst("$CXX").split(), path)
@@ -182,7 +219,11 @@ def settings_of(env: Any, cwd: Any) -> api.Settings:
         if isinstance(item, SCons.Node.Node):  # see host_depends
             return item.get_abspath() if isinstance(item, SCons.Node.FS.Base) else ""
         name = os.fspath(item) if isinstance(item, os.PathLike) else str(item)
-        base, name = (top_of(env), name[1:].lstrip("/\\")) if name.startswith("#") else (cwd.get_abspath(), name)
+        base, name = (
+            (top_of(env), name[1:].lstrip("/\\"))
+            if name.startswith("#")
+            else (cwd.get_abspath(), name)
+        )
         return os.path.normpath(os.path.join(base, name))
 
     return api.read_settings(lookup, resolve)
@@ -192,11 +233,17 @@ def host_depends(env: Any, job: api.Job) -> list[Any]:
     """The Value and Alias nodes among the further dependencies of a generator. The core knows only files."""
     setting = api.GENERATORS[job.generator].depends
     items = api.flatten(env.get(setting.name) or []) if setting else ()
-    return [each for each in items if isinstance(each, SCons.Node.Node) and not isinstance(each, SCons.Node.FS.Base)]
+    return [
+        each
+        for each in items
+        if isinstance(each, SCons.Node.Node) and not isinstance(each, SCons.Node.FS.Base)
+    ]
 
 
 def environ_of(env: Any) -> Mapping[str, str]:
-    return {name: os.pathsep.join(map(str, api.flatten(value))) for name, value in env["ENV"].items()}
+    return {
+        name: os.pathsep.join(map(str, api.flatten(value))) for name, value in env["ENV"].items()
+    }
 
 
 def find_qt(env: Any) -> Any:
@@ -207,11 +254,17 @@ def find_qt(env: Any) -> Any:
 def search_environ(env: Any) -> dict[str, str]:
     """SCons hides the caller's environment from commands, but that is where users say where Qt is."""
     own = environ_of(env)
-    environ = {**os.environ, **own, "PATH": os.pathsep.join(filter(None, (os.environ.get("PATH"), own.get("PATH"))))}
+    environ = {
+        **os.environ,
+        **own,
+        "PATH": os.pathsep.join(filter(None, (os.environ.get("PATH"), own.get("PATH")))),
+    }
     for name in ("QTDIR", "QT4DIR", "QT5DIR", "QT6DIR", "PKG_CONFIG"):
         if env.get(name):
             environ[name] = (
-                env.subst(f"${name}") if name == "PKG_CONFIG" else env.Dir(env[name]).srcnode().get_abspath()
+                env.subst(f"${name}")
+                if name == "PKG_CONFIG"
+                else env.Dir(env[name]).srcnode().get_abspath()
             )
     return environ
 
@@ -239,12 +292,16 @@ def command_words(node: Any, env: Any) -> list[str]:
     template = env.get("SHCXXCOM" if node.attributes.shared else "CXXCOM")
     if not isinstance(template, str) or "\n" in template:
         return []
-    return _quoted_words(env.Override({"TEMPFILE": PlainCommand}), template.lstrip("@-"), node, node.sources[0])
+    return _quoted_words(
+        env.Override({"TEMPFILE": PlainCommand}), template.lstrip("@-"), node, node.sources[0]
+    )
 
 
 def unquote(word: str) -> str:
     """A word as the shell would pass it on, as far as that can be told from the word alone."""
-    if word.startswith('"') and os.name != "nt":  # shlex would keep these backslashes, but a shell does not
+    if (
+        word.startswith('"') and os.name != "nt"
+    ):  # shlex would keep these backslashes, but a shell does not
         word = re.sub(r"\\(.)", lambda match: match[1] if match[1] in "$`" else match[0], word)
     try:
         return "".join(api.split_command(word)) if not set(word).isdisjoint("\"'\\") else word
@@ -254,18 +311,32 @@ def unquote(word: str) -> str:
 
 def env_flags(env: Any, node: Any = None, shared: bool = False, ours: str = "") -> api.Flags:
     """The flags that an environment has for C++ in general."""
-    template = "$SHCXX $SHCXXFLAGS $SHCCFLAGS $_CCCOMCOM" if shared else "$CXX $CXXFLAGS $CCFLAGS $_CCCOMCOM"
+    template = (
+        "$SHCXX $SHCXXFLAGS $SHCCFLAGS $_CCCOMCOM"
+        if shared
+        else "$CXX $CXXFLAGS $CCFLAGS $_CCCOMCOM"
+    )
     source = node.sources[0] if node is not None and node.sources else node
-    return _parsed(env, _quoted_words(env, template if env.get("CXX") else "c++ $_CPPINCFLAGS", node, source), ours)
+    return _parsed(
+        env,
+        _quoted_words(env, template if env.get("CXX") else "c++ $_CPPINCFLAGS", node, source),
+        ours,
+    )
 
 
 def _object_flags(node: Any) -> api.Flags:
     env, shared = node.get_build_env(), node.attributes.shared
     ours, words = api.include_folder(_folder(DECLARED.objects[node])), command_words(node, env)
-    compiler = [*map(unquote, _quoted_words(env, "$SHCXX" if shared else "$CXX", node, node.sources[0]))]
+    compiler = [
+        *map(unquote, _quoted_words(env, "$SHCXX" if shared else "$CXX", node, node.sources[0]))
+    ]
     source, object_ = compiled_path(node.sources[0]), node.get_abspath()
     kept = api.compile_arguments([*map(unquote, words)], compiler, source, object_, top_of(env))
-    return _parsed(env, [words[index] for index in kept], ours) if kept else env_flags(env, node, shared, ours)
+    return (
+        _parsed(env, [words[index] for index in kept], ours)
+        if kept
+        else env_flags(env, node, shared, ours)
+    )
 
 
 def _quoted_words(env: Any, template: str, target: Any, source: Any) -> list[str]:
@@ -276,4 +347,6 @@ def _quoted_words(env: Any, template: str, target: Any, source: Any) -> list[str
 
 def _parsed(env: Any, words: list[str], ours: str) -> api.Flags:
     environ, top = environ_of(env), top_of(env)
-    return api.parse_flags(api.shell_words(" ".join(words), env.get("SHELL", "sh"), environ, top), top, environ, ours)
+    return api.parse_flags(
+        api.shell_words(" ".join(words), env.get("SHELL", "sh"), environ, top), top, environ, ours
+    )

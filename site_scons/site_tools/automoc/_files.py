@@ -44,15 +44,21 @@ def tree_of(folder: Any) -> tuple[str, str]:
 class NodeFiles:
     def __init__(self, fs: Any) -> None:
         self._fs = fs
-        self._waits = not GetOption("question")  # scons -q builds nothing, and takes a wait for work to do
+        self._waits = not GetOption(
+            "question"
+        )  # scons -q builds nothing, and takes a wait for work to do
         self._folders: dict[str, Any] = {}
         self._nodes: dict[str, Any] = {}
 
     def listing(self, folder: str) -> Mapping[str, bool]:
         node, rest = self._nearest(folder)
         root = variant_root(node)
-        if root is not None and node.duplicate:  # SCons copies what is in the sources, and deletes the rest
-            names = dict(self.listing(os.path.normpath(os.path.join(node.srcnode().get_abspath(), rest))))
+        if (
+            root is not None and node.duplicate
+        ):  # SCons copies what is in the sources, and deletes the rest
+            names = dict(
+                self.listing(os.path.normpath(os.path.join(node.srcnode().get_abspath(), rest)))
+            )
         else:
             names = api.list_folder(folder)
         for name, entry in () if rest else node.entries.items():
@@ -117,7 +123,11 @@ class NodeFiles:
             return self._fs.Dir(folder), ""
         node, rest = self._nearest(parent)
         child = None if rest else node.entries.get(_entry_key(name))
-        return (child, "") if isinstance(child, SCons.Node.FS.Dir) else (node, os.path.join(rest, name))
+        return (
+            (child, "")
+            if isinstance(child, SCons.Node.FS.Dir)
+            else (node, os.path.join(rest, name))
+        )
 
 
 def _entry_key(name: str) -> str:
@@ -137,7 +147,9 @@ class SConsignStore:
 
     def get(self, key: str) -> bytes | None:
         try:
-            value: bytes = self._top.sconsign().get_entry(f".automoc {key}").binfo.bact.encode("latin-1")
+            value: bytes = (
+                self._top.sconsign().get_entry(f".automoc {key}").binfo.bact.encode("latin-1")
+            )
         except (KeyError, AttributeError, UnicodeError):
             return None
         return value

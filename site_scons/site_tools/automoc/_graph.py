@@ -29,15 +29,21 @@ class Graph:
 
     def __init__(self, fs: Any, late_builders: Callable[..., Any]) -> None:
         self._fs, self._builders, self.top = fs, late_builders, fs.Top.get_abspath()
-        self.round = SCons.Script.COMMAND_LINE_TARGETS  # `scons --interactive` replaces this list for each build
+        self.round = (
+            SCons.Script.COMMAND_LINE_TARGETS
+        )  # `scons --interactive` replaces this list for each build
         self.host = Host(fs)
         self.session = api.Session(self.host, self.top, self.top)
         self._shared = api.SharedObjects(self.session, lambda path: DECLARED.users.get(path, ()))
         self.runners: dict[Declaration, api.Runner] = {}
         self.jobs: dict[Any, tuple[api.Runner, api.Job]] = {}  # by output
-        self.compiles: dict[Any, tuple[api.Runner, tuple[int, api.Compile | None] | api.Extra]] = {}  # by object
+        self.compiles: dict[
+            Any, tuple[api.Runner, tuple[int, api.Compile | None] | api.Extra]
+        ] = {}  # by object
         self.needs: dict[Any, list[Any]] = {}  # what the scanner answers for an object
-        self._planned: dict[str, tuple[Declaration, api.Runner, api.Job]] = {}  # jobs with no node yet, by output
+        self._planned: dict[
+            str, tuple[Declaration, api.Runner, api.Job]
+        ] = {}  # jobs with no node yet, by output
         self._owners = {node.get_abspath(): declared for node, declared in DECLARED.outputs.items()}
         self._late_nodes: list[Any] = []
         self._values: dict[str, Any] = {}
@@ -62,7 +68,9 @@ class Graph:
         if node not in DECLARED.outputs:
             return []
         if self._node(node.get_abspath()) not in self.jobs:
-            raise api.error(f"{node} is not generated after all\nCall AutogenFiles once the target's flags are set.")
+            raise api.error(
+                f"{node} is not generated after all\nCall AutogenFiles once the target's flags are set."
+            )
         return self._job_needs(declared, self.jobs[node][1])
 
     def goal_needs(self, goal: Any) -> list[Any]:
@@ -70,12 +78,18 @@ class Graph:
         if goal.name in api.GOALS and own is not None and own.has_builder():
             return [own]  # the script's own target of this name, which our alias would hide
         runners = [self._add_target(each) for each in DECLARED.goals[goal]]
-        jobs = [] if goal.name in api.GOALS else [job for runner in runners for job in runner.plan.jobs]
+        jobs = (
+            []
+            if goal.name in api.GOALS
+            else [job for runner in runners for job in runner.plan.jobs]
+        )
         return [self._node(job.outputs[0]) for job in jobs]
 
     def waiting_for(self, env: Any, pending: api.Pending) -> Any:
         if pending not in self._waits:
-            self._waits[pending] = _internals.rescan_after(env, [*map(self.host.files.origin, pending.paths)])
+            self._waits[pending] = _internals.rescan_after(
+                env, [*map(self.host.files.origin, pending.paths)]
+            )
         return self._waits[pending]
 
     def user_error(self, declared: Declaration, failure: api.AutomocError) -> Any:
@@ -93,11 +107,15 @@ class Graph:
             target = self.session.target(declared)
         except api.AutomocError:  # the next build reports it
             return
-        for folder in {target.folder, *(os.path.join(each.shared_root, api.SHARED_FOLDER) for each in target.configs)}:
+        for folder in {
+            target.folder,
+            *(os.path.join(each.shared_root, api.SHARED_FOLDER) for each in target.configs),
+        }:
             ours = list(api.written_files(folder))
             only_ours = len(ours) == sum(len(names) for _, _, names in os.walk(folder))
             declared.env.Clean(
-                node, self.host.files.folder(folder) if only_ours else [*map(self.host.files.node, ours)]
+                node,
+                self.host.files.folder(folder) if only_ours else [*map(self.host.files.node, ours)],
             )
 
     def retire(self) -> None:
@@ -138,10 +156,14 @@ class Graph:
         self._learn_jobs(declared, runner)
         self._add_object(node, runner, unit, compile_)
 
-    def _add_object(self, node: Any, runner: api.Runner, unit: int, compile_: api.Compile | None) -> None:
+    def _add_object(
+        self, node: Any, runner: api.Runner, unit: int, compile_: api.Compile | None
+    ) -> None:
         self.compiles[node] = runner, (unit, compile_)
         config = runner.target.units[unit].config
-        self._add_compile(node, runner.compile_signature(config, compile_), compile_.depends if compile_ else ())
+        self._add_compile(
+            node, runner.compile_signature(config, compile_), compile_.depends if compile_ else ()
+        )
 
     def _add_extra(self, declared: Declaration, runner: api.Runner, extra: api.Extra) -> Any:
         builder, env, cwd, like = self.host.description(declared).models[extra.config]
@@ -189,18 +211,32 @@ class Graph:
         _internals.rebuild_if_changed(outputs, job.outputs[0] in runner.stale)
         return node
 
-    def _job_needs(self, declared: Declaration, job: api.Job, with_inputs: bool = True) -> list[Any]:
+    def _job_needs(
+        self, declared: Declaration, job: api.Job, with_inputs: bool = True
+    ) -> list[Any]:
         env = self.host.description(declared).models[job.config].env
-        return [*map(self._node, (*job.inputs, *job.depends) if with_inputs else job.depends), *host_depends(env, job)]
+        return [
+            *map(self._node, (*job.inputs, *job.depends) if with_inputs else job.depends),
+            *host_depends(env, job),
+        ]
 
     def _announce(self, declared: Declaration, runner: api.Runner) -> None:
         envs = [declared.env, *(model.env for model in self.host.description(declared).models)]
-        typos = self._typos.check((name for env in envs for name in env.Dictionary()), lambda _: declared.place)
-        lines = [line for env in envs for line in _old_names.unhonoured(env) if line not in self._reported]
+        typos = self._typos.check(
+            (name for env in envs for name in env.Dictionary()), lambda _: declared.place
+        )
+        lines = [
+            line
+            for env in envs
+            for line in _old_names.unhonoured(env)
+            if line not in self._reported
+        ]
         self._reported.update(lines)
         old = (api.Diagnostic(*declared.place, line, "warning") for line in dict.fromkeys(lines))
         if warnings := (*typos, *old, *runner.plan.warnings):
-            SCons.Warnings.warn(AutomocWarning, f"automoc, in {declared.name!r}:\n{api.render(warnings, self.top)}")
+            SCons.Warnings.warn(
+                AutomocWarning, f"automoc, in {declared.name!r}:\n{api.render(warnings, self.top)}"
+            )
         if getattr(SCons.Script.Main.OptionsParser.values, "automoc_explain", False):
             print(api.explain(runner, runner.target.key))
 

@@ -32,7 +32,9 @@ def is_reading_scripts() -> bool:
 
 def rescan_after(env: Any, nodes: list[Any]) -> Any:
     """A node to require in order to be scanned again. SCons does that only after a node has really been built."""
-    return env.AlwaysBuild(env.Alias(f"automoc wait {next(_NUMBERS)}", nodes or env.Value("scripts")))
+    return env.AlwaysBuild(
+        env.Alias(f"automoc wait {next(_NUMBERS)}", nodes or env.Value("scripts"))
+    )
 
 
 class _AlwaysScannedFile(SCons.Node.FS.File):  # type: ignore[misc]
@@ -45,7 +47,9 @@ class _AlwaysScannedFile(SCons.Node.FS.File):  # type: ignore[misc]
 def scan_in_every_build(node: Any) -> None:
     """With --implicit-cache SCons skips scanners, so our jobs would have no nodes. Only then is a class changed."""
     if GetOption("implicit_cache") or GetOption("implicit_deps_unchanged"):
-        node.must_be_same(SCons.Node.FS.File)  # an undecided Entry would later make itself a plain File
+        node.must_be_same(
+            SCons.Node.FS.File
+        )  # an undecided Entry would later make itself a plain File
         node.__class__ = _AlwaysScannedFile
 
 
@@ -56,7 +60,10 @@ def force_scan() -> bytes:
 
 def rebuild_if_changed(outputs: list[Any], is_stale: bool) -> None:
     """Has a job run again if its output is not what SCons last recorded, as after a build that was killed."""
-    changed = (it.exists() and it.get_csig() != getattr(it.get_stored_info().ninfo, "csig", None) for it in outputs)
+    changed = (
+        it.exists() and it.get_csig() != getattr(it.get_stored_info().ninfo, "csig", None)
+        for it in outputs
+    )
     outputs[0].set_always_build(is_stale or any(changed))
 
 
@@ -69,7 +76,9 @@ def set_late_sources(node: Any, objects: list[Any]) -> None:
         for holder in (*executor.get_all_targets(), executor.batches[0]):
             kept = [each for each in holder.sources if each not in old]
             # A linker looks in a library only for what the objects before it need.
-            end = next((index for index, each in enumerate(kept) if _LIBRARY.search(str(each))), len(kept))
+            end = next(
+                (index for index, each in enumerate(kept) if _LIBRARY.search(str(each))), len(kept)
+            )
             holder.sources = [*kept[:end], *objects, *kept[end:]]
         for target in executor.get_all_targets():
             target.sources_set = set(target.sources)
@@ -80,7 +89,9 @@ def drop_depends_on_our_files(node: Any) -> None:
     """ParseDepends names what the last compile read of our files, which may be gone. The plan names them anew."""
     if node.depends:
         ours = api.FOLDER_SUFFIX + os.sep
-        node.depends = [each for each in node.depends if each.has_builder() or ours not in str(each)]
+        node.depends = [
+            each for each in node.depends if each.has_builder() or ours not in str(each)
+        ]
         node.depends_set = set(node.depends)
         node._children_reset()
 

@@ -18,7 +18,9 @@ from ._scanners import NamedOutputBuilder
 
 T = TypeVar("T")
 _MODULE_FLAGS = "_AUTOMOC_MODULE_FLAGS"
-_RESOLVED: dict[int, tuple[Any, list[Any], str]] = {}  # per environment: itself, Qt's flags, and their signature
+_RESOLVED: dict[
+    int, tuple[Any, list[Any], str]
+] = {}  # per environment: itself, Qt's flags, and their signature
 
 
 def add_to(env: Any) -> None:
@@ -44,8 +46,14 @@ def EnableQtModules(env: Any, modules: Any, mandatory: bool = True) -> bool:  # 
         if mandatory:
             raise
         return False
-    env.Replace(_AUTOMOC_QT_ASKED=env.get("QT_VERSION"), QT_VERSION=qt.major, QT_FULL_VERSION=api.dotted(qt.version))
-    if _MODULE_FLAGS not in env:  # a variable of their own survives an override of CXXFLAGS, CPPDEFINES or CPPPATH
+    env.Replace(
+        _AUTOMOC_QT_ASKED=env.get("QT_VERSION"),
+        QT_VERSION=qt.major,
+        QT_FULL_VERSION=api.dotted(qt.version),
+    )
+    if (
+        _MODULE_FLAGS not in env
+    ):  # a variable of their own survives an override of CXXFLAGS, CPPDEFINES or CPPPATH
         env.Replace(_AUTOMOC_QT_FLAGS=_qt_flags, _AUTOMOC_QT_SUFFIX=_library_suffix)
         env["_CPPINCFLAGS"] += " $_AUTOMOC_QT_FLAGS"
     own = [*(f"-D{name}" for name in flags.defines), *flags.compile]
@@ -60,10 +68,18 @@ def EnableQtModules(env: Any, modules: Any, mandatory: bool = True) -> bool:  # 
         values["LINKFLAGS"] = [*flags.link, *(f"-Wl,-rpath,{folder}" for folder in flags.run_path)]
     else:
         values.update(LINKFLAGS=flags.link, RPATH=flags.run_path)
-    env.AppendUnique(**{name: [word.replace("$", "$$") for word in value] for name, value in values.items() if value})
+    env.AppendUnique(
+        **{
+            name: [word.replace("$", "$$") for word in value]
+            for name, value in values.items()
+            if value
+        }
+    )
     suffix = "${_AUTOMOC_QT_SUFFIX}" if compiler.family == "msvc" else ""
     libraries = [name + suffix * api.is_qt_library(name) for name in flags.libraries]
-    env.AppendUnique(LIBS=libraries, delete_existing=True)  # a static module must come before those that it needs
+    env.AppendUnique(
+        LIBS=libraries, delete_existing=True
+    )  # a static module must come before those that it needs
     return True
 
 
@@ -101,12 +117,18 @@ def _preview(session: api.Session[Declaration], declared: Declaration) -> tuple[
 
 def QtTool(env: Any, name: str) -> str:  # noqa: N802
     """The path of any tool of the environment's Qt."""
-    return or_stop(env, lambda: api.qt_tool(name, env_flags(env), lambda: find_qt(env), search_environ(env)))
+    return or_stop(
+        env, lambda: api.qt_tool(name, env_flags(env), lambda: find_qt(env), search_environ(env))
+    )
 
 
 def _users_flags(env: Any) -> api.Flags:
-    words = env.subst_list("$CXX $CXXFLAGS $CCFLAGS $CPPFLAGS $_CPPDEFFLAGS", SCons.Subst.SUBST_SIG)[0]
-    return api.parse_flags([*["c++"] * (not env.get("CXX")), *map(str, words)], top_of(env), environ_of(env))
+    words = env.subst_list(
+        "$CXX $CXXFLAGS $CCFLAGS $CPPFLAGS $_CPPDEFFLAGS", SCons.Subst.SUBST_SIG
+    )[0]
+    return api.parse_flags(
+        [*["c++"] * (not env.get("CXX")), *map(str, words)], top_of(env), environ_of(env)
+    )
 
 
 def _qt_flags(target: Any, source: Any, env: Any, for_signature: bool) -> Any:
@@ -115,11 +137,17 @@ def _qt_flags(target: Any, source: Any, env: Any, for_signature: bool) -> Any:
         words = [*env[_MODULE_FLAGS], *api.build_flags(env["QT_FULL_VERSION"], _users_flags(env))]
         literals = [SCons.Subst.Literal(word) if {" ", "$"} & set(word) else word for word in words]
         _RESOLVED[id(env)] = env, literals, api.digest(repr(words), 16)
-    _, words, signature = _RESOLVED.pop(id(env)) if _internals.is_reading_scripts() else _RESOLVED[id(env)]
+    _, words, signature = (
+        _RESOLVED.pop(id(env)) if _internals.is_reading_scripts() else _RESOLVED[id(env)]
+    )
     if for_signature and target:
         return signature  # one word is quicker to expand, which shows in an idle build
-    is_windows_resource = source and str(source[0]).lower().endswith(".rc")  # rc takes no other flag
-    return [word for word in words if str(word)[:2] in ("-D", "-I")] if is_windows_resource else words
+    is_windows_resource = source and str(source[0]).lower().endswith(
+        ".rc"
+    )  # rc takes no other flag
+    return (
+        [word for word in words if str(word)[:2] in ("-D", "-I")] if is_windows_resource else words
+    )
 
 
 def _library_suffix(target: Any, source: Any, env: Any, for_signature: bool) -> str:  # noqa: ARG001

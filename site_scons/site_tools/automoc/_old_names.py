@@ -23,7 +23,12 @@ _OPTIONS = {
 }
 _EXECUTABLES = {f"AUTO{tool}_EXECUTABLE": tool for tool in _TOOLS}
 _AFFIXES = {
-    **{"MOCHPREFIX": "moc_", "MOCHSUFFIX": "$CXXFILESUFFIX", "MOCCXXPREFIX": "", "MOCCXXSUFFIX": ".moc"},
+    **{
+        "MOCHPREFIX": "moc_",
+        "MOCHSUFFIX": "$CXXFILESUFFIX",
+        "MOCCXXPREFIX": "",
+        "MOCCXXSUFFIX": ".moc",
+    },
     **{"XMOCHPREFIX": "moc_", "XMOCHSUFFIX": ".cpp", "XMOCCXXPREFIX": "", "XMOCCXXSUFFIX": ".moc"},
     **{"UICDECLPREFIX": "ui_", "UICDECLSUFFIX": ".h", "UISUFFIX": ".ui"},
     **{"QRCCXXPREFIX": "qrc_", "QRCCXXSUFFIX": "$CXXFILESUFFIX", "QRCSUFFIX": ".qrc"},
@@ -33,12 +38,21 @@ _REPLACEMENTS = {
     "DEBUG": "Run scons --automoc-explain",
     "AUTOMOC_CPPPATH": "Add those folders to CPPPATH, or list the headers among the sources",
     "BINPATH": "Set QTDIR, or each tool's AUTO*_EXECUTABLE",
-    **dict.fromkeys(("MOCDEFINES", "MOCINCFLAGS"), "moc gets the compile's flags; add to them in AUTOMOC_MOC_OPTIONS"),
-    **dict.fromkeys(("MOCFROMHCOM", "MOCFROMCXXCOM"), "Use AUTOMOC_EXECUTABLE and AUTOMOC_MOC_OPTIONS"),
+    **dict.fromkeys(
+        ("MOCDEFINES", "MOCINCFLAGS"),
+        "moc gets the compile's flags; add to them in AUTOMOC_MOC_OPTIONS",
+    ),
+    **dict.fromkeys(
+        ("MOCFROMHCOM", "MOCFROMCXXCOM"), "Use AUTOMOC_EXECUTABLE and AUTOMOC_MOC_OPTIONS"
+    ),
     **dict.fromkeys(("MOCFROMHCOMSTR", "MOCFROMCXXCOMSTR", "MOCCOMSTR"), "Use AUTOMOCCOMSTR"),
     "UICCOM": "Use AUTOUIC_EXECUTABLE and AUTOUIC_OPTIONS",
     "LRELEASECOM": "Use AUTOLRELEASE_EXECUTABLE and AUTOLRELEASE_OPTIONS",
-    **{"UICCOMSTR": "Use AUTOUICCOMSTR", "QRCCOMSTR": "Use AUTORCCCOMSTR", "LRELEASECOMSTR": "Use AUTOLRELEASECOMSTR"},
+    **{
+        "UICCOMSTR": "Use AUTOUICCOMSTR",
+        "QRCCOMSTR": "Use AUTORCCCOMSTR",
+        "LRELEASECOMSTR": "Use AUTOLRELEASECOMSTR",
+    },
 }
 
 
@@ -74,10 +88,17 @@ def setting(env: Any, name: str, value: Any) -> Any:
     """The value of one of our settings, given that which the script has set under our own name."""
     if name in _OPTIONS:
         lists = [env.subst_list(old)[0] for old in _values(env, *_OPTIONS[name]) if old]
-        words = [str(word) for words in dict.fromkeys(map(tuple, lists)) for word in words if word != "-i"]
+        words = [
+            str(word)
+            for words in dict.fromkeys(map(tuple, lists))
+            for word in words
+            if word != "-i"
+        ]
         if name == "AUTOMOC_MOC_OPTIONS":
             words += (
-                f"-I{each.srcnode().abspath}" for old in _values(env, "MOCCPPPATH") for each in env.Dir(env.Split(old))
+                f"-I{each.srcnode().abspath}"
+                for old in _values(env, "MOCCPPPATH")
+                for each in env.Dir(env.Split(old))
             )
         return [*words, *(env.Split(value) if value else [])] if words else value
     if value is None and name in _EXECUTABLES:
@@ -91,11 +112,22 @@ def unhonoured(env: Any) -> Iterator[str]:
     """A line for each old variable that is set and has no effect."""
     for major in _MAJORS:
         for name, fix in _REPLACEMENTS.items():
-            if (value := env.get(f"QT{major}_{name}")) and not isinstance(value, _Found) and str(value) != "0":
+            if (
+                (value := env.get(f"QT{major}_{name}"))
+                and not isinstance(value, _Found)
+                and str(value) != "0"
+            ):
                 yield f"QT{major}_{name} has no effect. {fix}."
         if str(env.get(f"QT{major}_CPPDEFINES_PASSTOMOC")) == "0":
             yield f"QT{major}_CPPDEFINES_PASSTOMOC has no effect. Hide a macro with -U in AUTOMOC_MOC_OPTIONS."
-        for name in ("MOCCXXPREFIX", "MOCCXXSUFFIX", "XMOCHPREFIX", "XMOCHSUFFIX", "XMOCCXXPREFIX", "XMOCCXXSUFFIX"):
+        for name in (
+            "MOCCXXPREFIX",
+            "MOCCXXSUFFIX",
+            "XMOCHPREFIX",
+            "XMOCHSUFFIX",
+            "XMOCCXXPREFIX",
+            "XMOCCXXSUFFIX",
+        ):
             if env.get(f"QT{major}_{name}", _AFFIXES[name]) != _AFFIXES[name]:
                 yield f"QT{major}_{name} holds only for the builders. Include x.moc or moc_x.cpp, or call a builder."
 
@@ -109,13 +141,20 @@ def _for_major(function: Any, major: int) -> Any:
     return lambda env, *args, **kw: function(env, major, *args, **kw)
 
 
-def _enable(env: Any, major: int, modules: Any, debug: bool = False, crosscompiling: bool = False) -> None:
+def _enable(
+    env: Any, major: int, modules: Any, debug: bool = False, crosscompiling: bool = False
+) -> None:
     for is_set, line in (
         (debug, "debug=True has no effect. Under MSVC, /MDd chooses Qt's debug libraries."),
-        (crosscompiling, "crosscompiling=True has no effect. Set CXX to the cross compiler, and QTDIR to its Qt."),
+        (
+            crosscompiling,
+            "crosscompiling=True has no effect. Set CXX to the cross compiler, and QTDIR to its Qt.",
+        ),
     ):
         if is_set:
-            SCons.Warnings.warn(SCons.Warnings.WarningOnByDefault, f"EnableQt{major}Modules: {line}")
+            SCons.Warnings.warn(
+                SCons.Warnings.WarningOnByDefault, f"EnableQt{major}Modules: {line}"
+            )
     if not str(env.get("QT_VERSION")).startswith(str(major)):
         env["QT_VERSION"] = major
     env.EnableQtModules(modules)
@@ -135,21 +174,36 @@ def _without_suffix(file: Any) -> str:
 
 def _named(env: Any, major: int, file: Any, prefix: str, suffix: str, always: bool = False) -> Any:
     """`file` with the old tool's prefix and suffix, which `prefix` and `suffix` name. A node stays as it is."""
-    affixes = (env.subst(env.get(f"QT{major}_{name}", _AFFIXES.get(name, name))) for name in (prefix, suffix))
+    affixes = (
+        env.subst(env.get(f"QT{major}_{name}", _AFFIXES.get(name, name)))
+        for name in (prefix, suffix)
+    )
     return SCons.Util.adjustixes(file, *affixes, always) if isinstance(file, str) else file
 
 
 def _generate(
-    builder: str, affixes: str, env: Any, major: int, target: Any = None, source: Any = None, **kw: Any
+    builder: str,
+    affixes: str,
+    env: Any,
+    major: int,
+    target: Any = None,
+    source: Any = None,
+    **kw: Any,
 ) -> Any:
     """`affixes` is how the names of the output's two variables start, such as UICDECL. Empty if it has none."""
     nodes = []
     for stated, each in _pairs(env, target, source):
         is_header = os.path.splitext(str(each))[1].lower().startswith(".h")
         start = affixes + (("H" if is_header else "CXX") if affixes.endswith("MOC") else "")
-        output = _named(env, major, stated, f"{start}PREFIX", f"{start}SUFFIX", source is None) if affixes else stated
+        output = (
+            _named(env, major, stated, f"{start}PREFIX", f"{start}SUFFIX", source is None)
+            if affixes
+            else stated
+        )
         suffix = {"UICDECL": "UISUFFIX", "QRCCXX": "QRCSUFFIX"}.get(affixes, "")
-        nodes += getattr(env, builder)(output, _named(env, major, each, "", suffix), **{"QT_VERSION": major, **kw})
+        nodes += getattr(env, builder)(
+            output, _named(env, major, each, "", suffix), **{"QT_VERSION": major, **kw}
+        )
     return nodes
 
 
@@ -157,7 +211,9 @@ def _release(env: Any, major: int, target: Any, source: Any = None, **kw: Any) -
     sources = [_named(env, major, each, "", ".ts") for each in env.Flatten([source or []])]
     nodes = []
     for each in env.Flatten([target]):
-        output = _named(env, major, each if sources else _without_suffix(each), "", ".qm", always=not sources)
+        output = _named(
+            env, major, each if sources else _without_suffix(each), "", ".qm", always=not sources
+        )
         if len(sources) > 1:  # merged into one file, which QtTranslation does not do
             command = f"$QT{major}_LRELEASE $QT{major}_LRELEASEFLAGS -qm $TARGET $SOURCES"
             nodes += env.Command(output, sources, command, **kw)
@@ -173,7 +229,9 @@ def _update(env: Any, major: int, target: Any, source: Any = None, **kw: Any) ->
         nodes += env.Command(_named(env, major, each, "", ".ts"), source or target, action, **kw)
     if env.subst(f"$QT{major}_CLEAN_TS") != "1":
         env.NoClean(nodes)
-    return env.Precious(nodes)  # else SCons would delete the translations before it runs the command
+    return env.Precious(
+        nodes
+    )  # else SCons would delete the translations before it runs the command
 
 
 _METHODS = {

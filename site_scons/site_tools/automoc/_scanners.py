@@ -27,10 +27,16 @@ def _scan(node: Any, env: Any, _path: Any = ()) -> list[Any]:
         return _attempt(node, env, [DECLARED.objects[node]], lambda graph: graph.object_needs(node))
     if declared := DECLARED.links.get(node) or DECLARED.outputs.get(node):
         return _attempt(node, env, [declared], lambda graph: graph.file_needs(node, declared))
-    return [] if _internals.is_reading_scripts() else current_graph(env.fs, _late_builders).needs.get(node, [])
+    return (
+        []
+        if _internals.is_reading_scripts()
+        else current_graph(env.fs, _late_builders).needs.get(node, [])
+    )
 
 
-def _attempt(node: Any, env: Any, targets: list[Declaration], ask: Callable[[Graph], list[Any]]) -> list[Any]:
+def _attempt(
+    node: Any, env: Any, targets: list[Declaration], ask: Callable[[Graph], list[Any]]
+) -> list[Any]:
     """What `ask` says that the node needs. If that cannot be told yet, SCons will scan the node again."""
     if _internals.is_reading_scripts():  # as by FindSourceFiles: flags and targets are not final
         if not GetOption("question"):
@@ -67,7 +73,9 @@ def link_scanner(libraries: Any) -> Any:
 
 def output_builder(**more: Any) -> Any:
     """For a generated file that has a node before its target is planned."""
-    return SCons.Builder.Builder(action=JobAction(), source_scanner=_NO_SCANNER, target_scanner=MocScanner, **more)
+    return SCons.Builder.Builder(
+        action=JobAction(), source_scanner=_NO_SCANNER, target_scanner=MocScanner, **more
+    )
 
 
 NamedOutputBuilder = output_builder(name="Autogen")
@@ -78,8 +86,12 @@ def _late_builders(compile_action: Any = None) -> Any:
     """The builder of a planned job; or, given the action of an object builder, that of a generated source's object."""
     if compile_action is None:
         return JobBuilder
-    builder = SCons.Builder.Builder(action="", source_scanner=_NO_SCANNER, target_scanner=MocScanner)
-    builder.action = compile_action  # as an argument, SCons would take it for a plain Python function
+    builder = SCons.Builder.Builder(
+        action="", source_scanner=_NO_SCANNER, target_scanner=MocScanner
+    )
+    builder.action = (
+        compile_action  # as an argument, SCons would take it for a plain Python function
+    )
     return builder
 
 
@@ -90,9 +102,14 @@ def _scan_goal(_source: Any, env: Any, path: tuple[Any, ...]) -> list[Any]:
 
 # SCons scans only files, so a goal has this module as its source. The new object keeps SCons from reusing an answer.
 GoalScanner = Scanner(
-    _scan_goal, name="AutomocGoalScanner", node_class=None, path_function=lambda _e, _d, goal, _s: (goal[0], object())
+    _scan_goal,
+    name="AutomocGoalScanner",
+    node_class=None,
+    path_function=lambda _e, _d, goal, _s: (goal[0], object()),
 )
-_GoalBuilder = SCons.Builder.Builder(action=SCons.Action.Action(lambda **_: 0, None), source_scanner=GoalScanner)
+_GoalBuilder = SCons.Builder.Builder(
+    action=SCons.Action.Action(lambda **_: 0, None), source_scanner=GoalScanner
+)
 
 
 def offer_goals(declared: Declaration) -> None:
@@ -100,17 +117,30 @@ def offer_goals(declared: Declaration) -> None:
     env = declared.env
     for name in SCons.Script.COMMAND_LINE_TARGETS:
         has_action = name in api.GOALS
-        if has_action or name == "autogen" or name in (each + api.FOLDER_SUFFIX for each in _short_names(declared)):
+        if (
+            has_action
+            or name == "autogen"
+            or name in (each + api.FOLDER_SUFFIX for each in _short_names(declared))
+        ):
             node = next((each for each in DECLARED.goals if each.name == name), None)
             if node is None:
                 node = _GoalBuilder(env, [SCons.Node.Alias.Alias(name)], [env.File(__file__)])[0]
-                action = SCons.Action.Action(lambda target, source, env: run_goal(source[0], env), None)  # noqa: ARG005
-                env.Alias(name, env.AlwaysBuild(env.Alias(f"automoc {name}", node, action)) if has_action else node)
+                action = SCons.Action.Action(
+                    lambda target, source, env: run_goal(source[0], env), None
+                )  # noqa: ARG005
+                env.Alias(
+                    name,
+                    env.AlwaysBuild(env.Alias(f"automoc {name}", node, action))
+                    if has_action
+                    else node,
+                )
             DECLARED.goals.setdefault(node, []).append(declared)
 
 
 def _short_names(declared: Declaration) -> set[str]:
     patterns = {"program": ("", "$PROGSUFFIX"), "static": ("$LIBPREFIX", "$LIBSUFFIX")}
-    prefix, suffix = map(declared.env.subst, patterns.get(declared.kind, ("$SHLIBPREFIX", "$SHLIBSUFFIX")))
+    prefix, suffix = map(
+        declared.env.subst, patterns.get(declared.kind, ("$SHLIBPREFIX", "$SHLIBSUFFIX"))
+    )
     name = declared.name.removeprefix(prefix)
     return {declared.name, name.rpartition(suffix)[0] if suffix else name}

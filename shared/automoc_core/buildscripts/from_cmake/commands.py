@@ -59,7 +59,10 @@ class CommandLines:
         if (program, option) != ("cmake", "-E"):
             raise UnportableError
         if name.startswith("copy_directory"):
-            return [["mkdir", "-p", rest[-1]], ["cp", "-R", *(f"{each}/." for each in rest[:-1]), rest[-1]]]
+            return [
+                ["mkdir", "-p", rest[-1]],
+                ["cp", "-R", *(f"{each}/." for each in rest[:-1]), rest[-1]],
+            ]
         if name == "chdir":
             return [["cd", rest[0]], *self.translate(rest[1:], verbatim), ["cd", "-"]]
         if name.startswith("copy") and rest and os.path.dirname(rest[-1]):  # CMake makes the folder
@@ -73,7 +76,9 @@ class CommandLines:
             if match[2] not in self._locations:
                 raise UnportableError
             path = self._locations[match[2]]
-            return {"_DIR": os.path.dirname(path), "_NAME": os.path.basename(path)}.get(match[1], path)
+            return {"_DIR": os.path.dirname(path), "_NAME": os.path.basename(path)}.get(
+                match[1], path
+            )
 
         word = _TARGET_FILE.sub(file, word)
         if "$<" in word:
@@ -87,6 +92,10 @@ class CommandLines:
             return path
         if _BUILD_TOOLS.fullmatch(name):
             return name
-        if name.startswith(("qdbus", "lrelease", "lupdate", "qsb", "repc", "qscxmlc", "rcc", "uic", "moc", "qmake")):
+        if name.startswith(
+            ("qdbus", "lrelease", "lupdate", "qsb", "repc", "qscxmlc", "rcc", "uic", "moc", "qmake")
+        ):
             return qt_tool_mark(re.sub(r"(-qt)?[456]$", "", name))
-        return name if os.path.realpath(shutil.which(name) or "") == os.path.realpath(path) else path
+        return (
+            name if os.path.realpath(shutil.which(name) or "") == os.path.realpath(path) else path
+        )

@@ -42,13 +42,25 @@ class CodeModel(NamedTuple):
 class CMake:
     def __init__(self, program: str, top: str, build: str, options: Sequence[str]) -> None:
         if not os.path.isfile(os.path.join(top, "CMakeLists.txt")):
-            raise error(f"there is no CMakeLists.txt in {top}\nRun this in the project's top folder, or name that one.")
-        self.program, self.top, self.build, self._options = shutil.which(program) or "", top, build, options
+            raise error(
+                f"there is no CMakeLists.txt in {top}\nRun this in the project's top folder, or name that one."
+            )
+        self.program, self.top, self.build, self._options = (
+            shutil.which(program) or "",
+            top,
+            build,
+            options,
+        )
         if not self.program:
-            raise error(f"found no {program}, which has to read the project\nInstall CMake, or name it with --cmake.")
+            raise error(
+                f"found no {program}, which has to read the project\nInstall CMake, or name it with --cmake."
+            )
 
     def configure(self) -> tuple[CodeModel, list[Command]]:
-        query, trace = Path(self.build, ".cmake/api/v1/query/codemodel-v2"), os.path.join(self.build, "trace.json")
+        query, trace = (
+            Path(self.build, ".cmake/api/v1/query/codemodel-v2"),
+            os.path.join(self.build, "trace.json"),
+        )
         query.parent.mkdir(parents=True)
         query.touch()
         model = self._run(
@@ -69,9 +81,14 @@ class CMake:
 
     def tests(self, folder: str) -> Json:
         ctest = os.path.join(os.path.dirname(os.path.realpath(self.program)), "ctest")
-        result = run([ctest if os.path.exists(ctest) else "ctest", "--show-only=json-v1"], os.environ, folder)
+        result = run(
+            [ctest if os.path.exists(ctest) else "ctest", "--show-only=json-v1"], os.environ, folder
+        )
         if result.status:
-            raise error(f"ctest could not list the tests:\n{result.text}", os.path.join(self.top, "CMakeLists.txt"))
+            raise error(
+                f"ctest could not list the tests:\n{result.text}",
+                os.path.join(self.top, "CMakeLists.txt"),
+            )
         listing: Json = json.loads(result.out)
         return listing
 
@@ -86,10 +103,16 @@ class CMake:
                 os.path.join(self.top, "CMakeLists.txt"),
             )
         reply = Path(self.build, ".cmake/api/v1/reply")
-        (model, *_) = json.loads(next(reply.glob("codemodel-v2-*.json")).read_bytes())["configurations"]
+        (model, *_) = json.loads(next(reply.glob("codemodel-v2-*.json")).read_bytes())[
+            "configurations"
+        ]
 
         def read(entries: list[Json]) -> list[Json]:
-            return [json.loads((reply / each["jsonFile"]).read_bytes()) for each in entries if "jsonFile" in each]
+            return [
+                json.loads((reply / each["jsonFile"]).read_bytes())
+                for each in entries
+                if "jsonFile" in each
+            ]
 
         return CodeModel(model["name"], read(model["targets"]), read(model["directories"]))
 
@@ -119,9 +142,19 @@ def _commands(trace: str, top: str) -> Iterator[Command]:
             while depth and depth < folders[-1][0]:  # a subfolder has ended
                 folders.pop()
             if in_project and path.endswith("/CMakeLists.txt") and entry["frame"] == 1:
-                folders += [(depth, os.path.dirname(path))] * (folders[-1][1] != os.path.dirname(path))
+                folders += [(depth, os.path.dirname(path))] * (
+                    folders[-1][1] != os.path.dirname(path)
+                )
             if in_project:
                 place = f"{path[len(top) + 1 :]}:{entry['line']}"
             arguments = [item for argument in entry["args"] for item in argument.split(";") if item]
             name = os.path.basename(path)
-            yield Command(entry["cmd"].lower(), arguments, entry["args"], place, in_project, name, folders[-1][1])
+            yield Command(
+                entry["cmd"].lower(),
+                arguments,
+                entry["args"],
+                place,
+                in_project,
+                name,
+                folders[-1][1],
+            )

@@ -21,25 +21,58 @@ KINDS = {
 # Each cause of a TODO, and what to write.
 CAUSES = {
     "compiler": ("CMake used another compiler than the host's default", "Set CXX to it"),
-    "language": ("Sources in a language other than C and C++", "Add a rule or a tool of the host for them"),
-    "field": ("CMake reports something that this release does not know", "Check whether the build needs it"),
+    "language": (
+        "Sources in a language other than C and C++",
+        "Add a rule or a tool of the host for them",
+    ),
+    "field": (
+        "CMake reports something that this release does not know",
+        "Check whether the build needs it",
+    ),
     "launcher": ("A program runs through a launcher", "Put the launcher before it in the commands"),
-    "hooks": ("The project's CMAKE_PROJECT_INCLUDE_BEFORE hid some settings", "Unset it, and migrate again"),
-    "tool": ("A target names its own moc, uic or rcc", "Set AUTOMOC_EXECUTABLE or its kin to the same"),
+    "hooks": (
+        "The project's CMAKE_PROJECT_INCLUDE_BEFORE hid some settings",
+        "Unset it, and migrate again",
+    ),
+    "tool": (
+        "A target names its own moc, uic or rcc",
+        "Set AUTOMOC_EXECUTABLE or its kin to the same",
+    ),
     "file_options": (
         "Options of a tool for single files",
         "Set them for the target, or name the output with a builder",
     ),
     "backquote": ("A flag has backquotes, which a shell would run", "Write its value out"),
-    "link": ("A link flag acts on the libraries after it", "Name those libraries' files in the link flags"),
+    "link": (
+        "A link flag acts on the libraries after it",
+        "Name those libraries' files in the link flags",
+    ),
     "mode": ("Debug and release builds differ in more than flags", "Choose the rest by `mode`"),
-    "configure_time": ("A program ran while CMake configured", "Its results are fixed; run it here if they change"),
-    "source_tree": ("CMake writes into the source tree", "Keep the file there, or make it in the build folder"),
-    "template": ("A template uses more than variables", "Its result is fixed in from_cmake/; edit it there"),
-    "command": ("A command needs CMake, make or a generator expression", "Write it as a rule of the host"),
+    "configure_time": (
+        "A program ran while CMake configured",
+        "Its results are fixed; run it here if they change",
+    ),
+    "source_tree": (
+        "CMake writes into the source tree",
+        "Keep the file there, or make it in the build folder",
+    ),
+    "template": (
+        "A template uses more than variables",
+        "Its result is fixed in from_cmake/; edit it there",
+    ),
+    "command": (
+        "A command needs CMake, make or a generator expression",
+        "Write it as a rule of the host",
+    ),
     "no_rule": ("A generated file has no rule that could be carried over", "Write one"),
-    "install": ("An install rule is code, or names what only a command makes", "Add it to the install rules"),
-    "test": ("A test has a property that the scripts lack", "Add it to run_tests, if the test needs it"),
+    "install": (
+        "An install rule is code, or names what only a command makes",
+        "Add it to the install rules",
+    ),
+    "test": (
+        "A test has a property that the scripts lack",
+        "Add it to run_tests, if the test needs it",
+    ),
 }
 
 
@@ -51,12 +84,18 @@ class Context:
         self.todos: dict[str, Todo] = {}
         self.targets = [each for each in model.targets if each["type"] in KINDS]
         self.artifacts = {  # the name of the target that makes each file
-            self.built(each["path"]): target["name"] for target in self.targets for each in target.get("artifacts", [])
+            self.built(each["path"]): target["name"]
+            for target in self.targets
+            for each in target.get("artifacts", [])
         }
         self.properties: dict[str, dict[str, str]] = {}  # by target, then by name
-        for target, name, value in (each.raw for each in commands if each.name == "_automoc_property"):
+        for target, name, value in (
+            each.raw for each in commands if each.name == "_automoc_property"
+        ):
             self.properties.setdefault(target, {})[name] = value
-        self._binary_folders = {self.source(it["paths"]["source"]): it["paths"]["build"] for it in model.directories}
+        self._binary_folders = {
+            self.source(it["paths"]["source"]): it["paths"]["build"] for it in model.directories
+        }
 
     def todo(self, cause: str, place: str, detail: str) -> None:
         items = self.todos.setdefault(cause, Todo(*CAUSES[cause])).items
@@ -78,7 +117,11 @@ class Context:
         return os.path.normpath(os.path.join(command.folder if command else self.top, path))
 
     def built(self, path: str, command: Command | None = None) -> str:
-        folder = self._binary_folders.get(command.folder, portable(command.folder, self.top)) if command else ""
+        folder = (
+            self._binary_folders.get(command.folder, portable(command.folder, self.top))
+            if command
+            else ""
+        )
         return os.path.normpath(os.path.join(self.build, folder, path))
 
     def is_built(self, path: str) -> bool:

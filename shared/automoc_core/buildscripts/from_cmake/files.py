@@ -51,7 +51,9 @@ class Files:
     def embedded(self, qrc: str) -> list[str]:
         """The files that a .qrc names."""
         elements = read_elements(read_output(qrc) or b"<RCC/>", qrc, "RCC", ("file",))
-        return [os.path.normpath(os.path.join(os.path.dirname(qrc), each.text)) for each in elements]
+        return [
+            os.path.normpath(os.path.join(os.path.dirname(qrc), each.text)) for each in elements
+        ]
 
     def _template(self, path: str) -> Template:
         context, content = self._context, read_output(path) or b""
@@ -60,11 +62,17 @@ class Files:
             source = read_output(context.source(template.source)) or b""
             if template.values is None and source == content:
                 return template
-            text = substitute(source.decode("latin-1"), _as_bytes(template.values or {}), template.at_only)
+            text = substitute(
+                source.decode("latin-1"), _as_bytes(template.values or {}), template.at_only
+            )
             if text.encode("latin-1").split() == content.split():
                 read = re.sub(rb"\$\{[^}]*\}", b"", source) if template.at_only else source
                 words = set(re.findall(r"[\w.+-]+", read.decode("latin-1")))
-                values = {name: context.text(it) for name, it in (template.values or {}).items() if name in words}
+                values = {
+                    name: context.text(it)
+                    for name, it in (template.values or {}).items()
+                    if name in words
+                }
                 return template._replace(values=values)
             context.todo("template", command.place, f"{path}, from {template.source}")
         name = context.relative(path).removeprefix(".")
@@ -74,25 +82,41 @@ class Files:
         marks = {variable: mark for mark, variable in _FOLDERS.items() if mark in text}
         for variable, mark in marks.items():
             text = text.replace(mark, f"@{variable}@")
-        return Template(self.save(name, text.encode("latin-1")), context.relative(path), marks or None, True)
+        return Template(
+            self.save(name, text.encode("latin-1")), context.relative(path), marks or None, True
+        )
 
     def _portable_qrc(self, path: str, content: bytes) -> bytes:
         """Qt's macros write absolute paths. automoc finds a relative one in whichever tree has the file."""
-        start, relative_to_top = os.path.dirname(self._context.relative(path)) or ".", self._context.relative
+        start, relative_to_top = (
+            os.path.dirname(self._context.relative(path)) or ".",
+            self._context.relative,
+        )
         entries = (
-            (each.parent_attributes, {"alias": each.text, **each.attributes}, relative(relative_to_top(file), start))
-            for each, file in zip(read_elements(content, path, "RCC", ("file",)), self.embedded(path))
+            (
+                each.parent_attributes,
+                {"alias": each.text, **each.attributes},
+                relative(relative_to_top(file), start),
+            )
+            for each, file in zip(
+                read_elements(content, path, "RCC", ("file",)), self.embedded(path)
+            )
         )
         return resource_file(entries).encode()
 
     def _configured(self, command: Command) -> dict[str, str]:
         """Returns the template's values, which the next commands of the trace fill in."""
         context, values = self._context, dict[str, str]()
-        source, output = context.source(command.raw[0], command), context.built(command.raw[1], command)
+        source, output = (
+            context.source(command.raw[0], command),
+            context.built(command.raw[1], command),
+        )
         output = os.path.join(output, os.path.basename(source)) if os.path.isdir(output) else output
         if is_under(source, context.top) and command.file != "Automoc4Config.cmake":
             is_copy = "COPYONLY" in command.arguments
-            self._note(command, source, output, None if is_copy else values, "@ONLY" in command.arguments)
+            self._note(
+                command, source, output, None if is_copy else values, "@ONLY" in command.arguments
+            )
         return values
 
     def _other(self, command: Command) -> None:
@@ -111,19 +135,37 @@ class Files:
             parts = sections(rest, _COPY_KEYWORDS)
             for name in parts[""]:
                 self._copied(command, name, context.built(parts["DESTINATION"][0], command))
-        elif verb in ("GENERATE", "RENAME", "CREATE_LINK", "DOWNLOAD", "ARCHIVE_CREATE", "ARCHIVE_EXTRACT"):
+        elif verb in (
+            "GENERATE",
+            "RENAME",
+            "CREATE_LINK",
+            "DOWNLOAD",
+            "ARCHIVE_CREATE",
+            "ARCHIVE_EXTRACT",
+        ):
             context.todo("configure_time", command.place, f"file({' '.join(command.arguments)})")
 
     def _copied(self, command: Command, name: str, destination: str) -> None:
         source = self._context.source(name, command)
         start = source if name.endswith("/") else os.path.dirname(source)
-        walked = (os.path.join(parent, each) for parent, _, names in os.walk(source) for each in sorted(names))
+        walked = (
+            os.path.join(parent, each)
+            for parent, _, names in os.walk(source)
+            for each in sorted(names)
+        )
         for path in walked if os.path.isdir(source) else [source]:
-            if os.path.isfile(copy := os.path.join(destination, portable(path, start))):  # or a pattern left it out
+            if os.path.isfile(
+                copy := os.path.join(destination, portable(path, start))
+            ):  # or a pattern left it out
                 self._note(command, path, copy)
 
     def _note(
-        self, command: Command, source: str, output: str, values: dict[str, str] | None = None, at_only: bool = False
+        self,
+        command: Command,
+        source: str,
+        output: str,
+        values: dict[str, str] | None = None,
+        at_only: bool = False,
     ) -> None:
         context = self._context
         if not context.is_built(output):
@@ -131,7 +173,10 @@ class Files:
             return
         self._own.append(output)
         if source and not context.is_built(source):
-            self._known[output] = Template(context.relative(source), context.relative(output), values, at_only), command
+            self._known[output] = (
+                Template(context.relative(source), context.relative(output), values, at_only),
+                command,
+            )
 
 
 def _as_bytes(values: dict[str, str]) -> dict[str, str]:

@@ -22,10 +22,21 @@ def read_installs(context: Context, products: Mapping[str, Product]) -> Iterator
         for rule in directory.get("installers", []):
             place, kind = context.place(directory, rule.get("backtrace")), rule["type"]
             folder = os.path.normpath(os.path.join(INSTALL_PREFIX, rule.get("destination", "")))
-            words = next((it.arguments for it in context.commands if it.place == place and it.name == "install"), [])
+            words = next(
+                (
+                    it.arguments
+                    for it in context.commands
+                    if it.place == place and it.name == "install"
+                ),
+                [],
+            )
             if rule.get("isExcludeFromAll") or rule.get("targetInstallNamelink") == "only":
                 continue
-            if kind == "target" and (product := products.get(names[rule["targetId"]])) and product.kind != "objects":
+            if (
+                kind == "target"
+                and (product := products.get(names[rule["targetId"]]))
+                and product.kind != "objects"
+            ):
                 product.install_folders += [context.text(folder)] * (
                     context.text(folder) not in product.install_folders
                 )
@@ -35,17 +46,26 @@ def read_installs(context: Context, products: Mapping[str, Product]) -> Iterator
                     yield Install(source, os.path.join(folder, name), is_program, place)
             elif kind == "export":
                 for source in _export_files(context, context.built(rule["paths"][0])):
-                    yield Install(source, os.path.join(folder, os.path.basename(source)), False, place)
+                    yield Install(
+                        source, os.path.join(folder, os.path.basename(source)), False, place
+                    )
             elif kind == "directory":
                 for source, name in _pairs(context, rule):
-                    yield from _directory(context, source, os.path.normpath(os.path.join(folder, name)), words, place)
-            elif kind not in ("target", "cxxModuleBmi"):  # newer CMakes list the second for every target
+                    yield from _directory(
+                        context, source, os.path.normpath(os.path.join(folder, name)), words, place
+                    )
+            elif kind not in (
+                "target",
+                "cxxModuleBmi",
+            ):  # newer CMakes list the second for every target
                 context.todo("install", place, " ".join(words) or kind)
 
 
 def _pairs(context: Context, rule: Json) -> Iterator[tuple[str, str]]:
     for each in rule["paths"]:
-        source, name = (each, os.path.basename(each)) if isinstance(each, str) else (each["from"], each["to"])
+        source, name = (
+            (each, os.path.basename(each)) if isinstance(each, str) else (each["from"], each["to"])
+        )
         yield context.source(source), name
 
 
@@ -60,11 +80,15 @@ def _export_files(context: Context, main: str) -> Iterator[str]:
             yield shutil.copy(path, copy)
 
 
-def _directory(context: Context, source: str, destination: str, words: Sequence[str], place: str) -> Iterator[Install]:
+def _directory(
+    context: Context, source: str, destination: str, words: Sequence[str], place: str
+) -> Iterator[Install]:
     """With no pattern the folder is installed as it will be; else the files that fit now."""
     rules = [
         (
-            fnmatch.translate("*/" + words[n + 1]) if word == "PATTERN" else f".*(?:{words[n + 1]})",
+            fnmatch.translate("*/" + words[n + 1])
+            if word == "PATTERN"
+            else f".*(?:{words[n + 1]})",
             "EXCLUDE" in words[n + 2 : n + 3],
         )
         for n, word in enumerate(words)
@@ -78,7 +102,11 @@ def _directory(context: Context, source: str, destination: str, words: Sequence[
     for parent, folders, names in os.walk(source):
 
         def fits(name: str, excluding: bool, parent: str = parent) -> bool:
-            return any(re.match(it, os.path.join(parent, name)) for it, excludes in rules if excludes == excluding)
+            return any(
+                re.match(it, os.path.join(parent, name))
+                for it, excludes in rules
+                if excludes == excluding
+            )
 
         folders[:] = sorted(name for name in folders if not fits(name, True))
         for name in sorted(names):

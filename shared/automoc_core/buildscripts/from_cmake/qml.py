@@ -24,20 +24,35 @@ _KEYWORDS = (
     "NO_GENERATE_PLUGIN_SOURCE NO_GENERATE_QMLTYPES NO_GENERATE_QMLDIR NO_GENERATE_EXTRA_QMLDIRS NO_LINT NO_CACHEGEN "
     "NO_RESOURCE_TARGET_PATH NO_IMPORT_SCAN DISCARD_QML_CONTENTS ENABLE_TYPE_COMPILER PREFIX NO_QMLDIR_TYPES"
 )
-_LOST = ("IMPORTS", "PAST_MAJOR_VERSIONS", "NO_GENERATE_PLUGIN_SOURCE", "NO_GENERATE_QMLDIR", "ENABLE_TYPE_COMPILER")
+_LOST = (
+    "IMPORTS",
+    "PAST_MAJOR_VERSIONS",
+    "NO_GENERATE_PLUGIN_SOURCE",
+    "NO_GENERATE_QMLDIR",
+    "ENABLE_TYPE_COMPILER",
+)
 
 
 def read_modules(context: Context, products: Sequence[Product]) -> None:
     by_name, modules = {each.name: each for each in products}, dict[str, Module]()
     for command in context.commands:
-        parts = sections(command.arguments, _KEYWORDS) if command.name.startswith("qt6_") else {"": []}
+        parts = (
+            sections(command.arguments, _KEYWORDS) if command.name.startswith("qt6_") else {"": []}
+        )
         product = by_name.get(next(iter(parts[""]), ""))
         if product and command.name == "qt6_add_qml_module":
-            uri, version = parts["URI"][0], ".".join(parts.get("VERSION", ["1.0"])[0].split(".")[:2])
-            product.settings.update({"AUTOQML_URI": [uri], "AUTOQML_VERSION": [version] * (version != "1.0")})
+            uri, version = (
+                parts["URI"][0],
+                ".".join(parts.get("VERSION", ["1.0"])[0].split(".")[:2]),
+            )
+            product.settings.update(
+                {"AUTOQML_URI": [uri], "AUTOQML_VERSION": [version] * (version != "1.0")}
+            )
             product.kind = "shared" if product.kind == "module" else product.kind
             product.modules = sorted({*product.modules, "Qml"})
-            modules[product.name] = Module(Target("", "", "", "", Settings({URI.name: uri, VERSION.name: version})))
+            modules[product.name] = Module(
+                Target("", "", "", "", Settings({URI.name: uri, VERSION.name: version}))
+            )
             for keyword in (each for each in _LOST if each in parts):
                 context.todo("field", command.place, f"{keyword} of the QML module {uri}")
         elif product and command.name == "qt6_target_qml_sources":
@@ -51,10 +66,17 @@ def read_modules(context: Context, products: Sequence[Product]) -> None:
         product.uses += (name for name in shared if name not in product.uses)
 
 
-def _keep_urls(context: Context, product: Product, module: Module, products: Sequence[Product]) -> None:
+def _keep_urls(
+    context: Context, product: Product, module: Module, products: Sequence[Product]
+) -> None:
     """Code may load a file by the URL that CMake gave it. Where that is not automoc's, CMake's resources stay."""
-    files = [qmldir.QmlFile(path, path, False) for path in product.sources if path.endswith(SUFFIXES)]
-    files = [it._replace(is_singleton=qmldir.is_singleton(read_output(context.source(it.path)) or b"")) for it in files]
+    files = [
+        qmldir.QmlFile(path, path, False) for path in product.sources if path.endswith(SUFFIXES)
+    ]
+    files = [
+        it._replace(is_singleton=qmldir.is_singleton(read_output(context.source(it.path)) or b""))
+        for it in files
+    ]
     ours = {f"{module.prefix}/{name}" for name in ("qmldir", *(each.alias for each in files))}
     theirs = re.compile(
         rf"(qmake_{re.escape(module.uri.replace('.', '_'))}|{re.escape(product.name)}_(raw_qml_\d+|extra_qmldirs))\.qrc"
@@ -63,10 +85,18 @@ def _keep_urls(context: Context, product: Product, module: Module, products: Seq
         for name in [each for each in holder.sources if theirs.fullmatch(os.path.basename(each))]:
             path = context.built(name)
             entries = read_elements(read_output(path) or b"", path, "RCC", ("file",))
-            urls = {re.sub("/+", "/", f"/{it.parent_attributes['prefix']}/{it.attributes['alias']}") for it in entries}
+            urls = {
+                re.sub("/+", "/", f"/{it.parent_attributes['prefix']}/{it.attributes['alias']}")
+                for it in entries
+            }
             if urls <= ours or "extra_qmldirs" in name:
                 holder.sources.remove(name)
-            elif os.path.basename(name).startswith("qmake_"):  # its qmldir now leads to automoc's copy of the module
-                types, prefer = [each for each in files if each.type_name], [f"prefer :{module.prefix}/"]
+            elif os.path.basename(name).startswith(
+                "qmake_"
+            ):  # its qmldir now leads to automoc's copy of the module
+                types, prefer = (
+                    [each for each in files if each.type_name],
+                    [f"prefer :{module.prefix}/"],
+                )
                 text = qmldir.text(module, types, lambda file: file.alias, prefer)
                 Path(os.path.dirname(path), entries[0].text).write_text(text, encoding="utf-8")

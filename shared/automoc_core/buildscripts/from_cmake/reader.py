@@ -45,23 +45,39 @@ class _Reader:
         read_modules(context, products)
         for product in products:  # a resource that CMake wrote may have gone with its QML module
             generated = self._read.generated.get(product.name, [])
-            gone = [it for it in generated if it.endswith(".qrc") and context.relative(it) not in product.sources]
+            gone = [
+                it
+                for it in generated
+                if it.endswith(".qrc") and context.relative(it) not in product.sources
+            ]
             dropped = {*gone, *(path for qrc in gone for path in files.embedded(qrc))}
-            product.after = self._need([path for path in generated if path not in dropped], "CMakeLists.txt:1")
+            product.after = self._need(
+                [path for path in generated if path not in dropped], "CMakeLists.txt:1"
+            )
         products = _without_empty(products)
-        project = Project(products, _ORIGIN, context.qt.version[0] if context.qt else None, is_installable=True)
+        project = Project(
+            products, _ORIGIN, context.qt.version[0] if context.qt else None, is_installable=True
+        )
         self._add_installs(project)
         self._add_rules(project)
         for test in read_tests(context, self._cmake, self._rules.lines):
             files.need(test.command)
-            options = {k: context.texts(v) if isinstance(v, list) else v for k, v in test.options.items()}
-            project.tests.append(Test(test.name, context.texts(test.command), context.text(test.folder), options))
+            options = {
+                k: context.texts(v) if isinstance(v, list) else v for k, v in test.options.items()
+            }
+            project.tests.append(
+                Test(test.name, context.texts(test.command), context.text(test.folder), options)
+            )
         files.need_own()
         project.templates, project.saved = list(files.templates.values()), files.saved
         made = [*files.templates, *(path for rule in self._needed for path in rule.outputs)]
         for product in products:
             folders = self._read.include_folders.get(product.name, [])
-            folders = [it for it in folders if not context.is_built(it) or any(is_under(path, it) for path in made)]
+            folders = [
+                it
+                for it in folders
+                if not context.is_built(it) or any(is_under(path, it) for path in made)
+            ]
             product.includes = list(dict.fromkeys(map(context.relative, folders)))
             product.after = context.texts(product.after)
         project.rules = [self._portable(rule) for rule in self._rules.rules if rule in self._needed]
@@ -78,9 +94,13 @@ class _Reader:
                 continue
             for name in self._need([install.source], install.place):
                 self._rule_named(name).is_default = True
-            if replaced := self._rules.replaced.get(install.source):  # its own rule makes this translation
+            if replaced := self._rules.replaced.get(
+                install.source
+            ):  # its own rule makes this translation
                 for product in project.products:
-                    product.sources = [each for each in product.sources if each != context.relative(replaced.input)]
+                    product.sources = [
+                        each for each in product.sources if each != context.relative(replaced.input)
+                    ]
             source, destination = context.text(install.source), context.text(install.destination)
             project.installs.append(install._replace(source=source, destination=destination))
 
@@ -106,7 +126,9 @@ class _Reader:
                     )
 
     def _can_make(self, path: str) -> bool:
-        return os.path.isfile(path) or path in self._rules.by_output or path in self._context.artifacts
+        return (
+            os.path.isfile(path) or path in self._rules.by_output or path in self._context.artifacts
+        )
 
     def _need(self, paths: Iterable[str], place: str) -> list[str]:
         """Has the scripts make those of these files that are generated. Returns the keys of their rules."""
@@ -125,14 +147,20 @@ class _Reader:
         if rule not in self._needed:
             self._needed.append(rule)
             self._need([path for path in rule.inputs if self._can_make(path)], "")
-            self._files.need(word for line in rule.commands for word in line if word not in rule.outputs)
+            self._files.need(
+                word for line in rule.commands for word in line if word not in rule.outputs
+            )
 
     def _rule_named(self, key: str) -> Rule:
         return next(rule for rule in self._needed if rule.key == key)
 
     def _portable(self, rule: Rule) -> Rule:
         context, goals = self._context, {each.name for each in self._needed}
-        inputs = (it for it in rule.inputs if it and (it in goals or (os.path.isabs(it) and self._can_make(it))))
+        inputs = (
+            it
+            for it in rule.inputs
+            if it and (it in goals or (os.path.isabs(it) and self._can_make(it)))
+        )
         return Rule(
             rule.name,
             context.texts(rule.outputs),
@@ -149,12 +177,17 @@ def _without_empty(products: list[Product]) -> list[Product]:
     empty = {
         each.name: each
         for each in products
-        if (each.kind == "objects" and not any(path.endswith((*SOURCE_SUFFIXES, ".c")) for path in each.sources))
+        if (
+            each.kind == "objects"
+            and not any(path.endswith((*SOURCE_SUFFIXES, ".c")) for path in each.sources)
+        )
         or (not each.sources and each.kind != "program" and "plugin" in each.name)
     }
     for product in products:
         for gone in (empty[name] for name in product.uses if name in empty):
-            if product.kind not in ("static", "objects") or gone.name.startswith(product.name + "_objects"):
+            if product.kind not in ("static", "objects") or gone.name.startswith(
+                product.name + "_objects"
+            ):
                 product.sources += (each for each in gone.sources if each not in product.sources)
                 product.after += gone.after
         product.uses = [name for name in product.uses if name not in empty]

@@ -22,30 +22,52 @@ _OPTIONS = {
     "TIMEOUT": "timeout",
 }
 # The tests run one at a time, in their order.
-_NO_MATTER = ("WORKING_DIRECTORY", "LABELS", "COST", "RUN_SERIAL", "RESOURCE_LOCK", "PROCESSORS", "DISABLED")
+_NO_MATTER = (
+    "WORKING_DIRECTORY",
+    "LABELS",
+    "COST",
+    "RUN_SERIAL",
+    "RESOURCE_LOCK",
+    "PROCESSORS",
+    "DISABLED",
+)
 
 
 def read_tests(context: Context, cmake: CMake, lines: CommandLines) -> Iterator[Test]:
     """Paths are absolute."""
-    for path in filter(context.is_built, context.artifacts):  # ctest lists only commands whose program exists
+    for path in filter(
+        context.is_built, context.artifacts
+    ):  # ctest lists only commands whose program exists
         Path(path).parent.mkdir(parents=True, exist_ok=True)
         Path(path).touch(0o755)
     folders = {context.built(each["paths"]["build"]) for each in context.model.directories}
-    folders = {each for each in folders if os.path.exists(os.path.join(each, "CTestTestfile.cmake"))}
+    folders = {
+        each for each in folders if os.path.exists(os.path.join(each, "CTestTestfile.cmake"))
+    }
     for folder in sorted(each for each in folders if os.path.dirname(each) not in folders):
         listing = cmake.tests(folder)
         for test in listing["tests"]:
             place = context.place(listing, test.get("backtrace"))
-            properties: dict[str, Any] = {each["name"]: each["value"] for each in test.get("properties", [])}
+            properties: dict[str, Any] = {
+                each["name"]: each["value"] for each in test.get("properties", [])
+            }
             for name in properties.keys() - {*_OPTIONS, *_NO_MATTER}:
                 context.todo("test", place, f"{name} of {test['name']}: {properties[name]}")
-            options = {ours: properties[name] for name, ours in _OPTIONS.items() if name in properties}
+            options = {
+                ours: properties[name] for name, ours in _OPTIONS.items() if name in properties
+            }
             try:
                 *before, command = lines.translate(test.get("command") or ["cmake"])
                 if before:
                     raise UnportableError
             except UnportableError:
-                context.todo("command", place, f"the test {test['name']}: {' '.join(test.get('command', []))}")
+                context.todo(
+                    "command",
+                    place,
+                    f"the test {test['name']}: {' '.join(test.get('command', []))}",
+                )
             else:
                 if not properties.get("DISABLED"):
-                    yield Test(test["name"], command, properties.get("WORKING_DIRECTORY", folder), options)
+                    yield Test(
+                        test["name"], command, properties.get("WORKING_DIRECTORY", folder), options
+                    )

@@ -21,7 +21,9 @@ from ...model.compiler_flags import Flags
 from .. import plan_cache
 from ..host import Shell
 
-_ONLY_WORDS = bytes(byte if chr(byte).isalnum() or byte == ord("_") else ord(" ") for byte in range(256))
+_ONLY_WORDS = bytes(
+    byte if chr(byte).isalnum() or byte == ord("_") else ord(" ") for byte in range(256)
+)
 _INCLUDED = re.compile(rb'include(?:_next)?[ \t(]*[<"]([^>"\n]+)')
 
 
@@ -93,7 +95,11 @@ class Header:
         contents = Contents(*stored) if stored else None
         if not contents or any(file_stamp(path) != then for path, then in contents.stamps.items()):
             return None
-        return contents if contents.found == [_found_in(each, contents.included) for each in self._folders] else None
+        return (
+            contents
+            if contents.found == [_found_in(each, contents.included) for each in self._folders]
+            else None
+        )
 
     def _make(self, shell: Shell, cwd: str) -> Contents | None:
         stub, compiled, rule = self.stub, self.stub + ".gch", self.stub + ".d"
@@ -101,17 +107,34 @@ class Header:
         outputs.write(stub, outputs.MARK + os.fsencode(self._text))
         started = time.time_ns()
         paths = [os.path.join(".", relative(path, cwd)) for path in (stub, compiled, rule)]
-        command = [*self._command, "-x", "c++-header", paths[0], "-o", paths[1], "-MD", "-MF", paths[2]]
-        status, messages = shell.run([*map(shell.quote, command)], True, f"automoc: precompiling {self._title}")
+        command = [
+            *self._command,
+            "-x",
+            "c++-header",
+            paths[0],
+            "-o",
+            paths[1],
+            "-MD",
+            "-MF",
+            paths[2],
+        ]
+        status, messages = shell.run(
+            [*map(shell.quote, command)], True, f"automoc: precompiling {self._title}"
+        )
         if status:
             outputs.remove(compiled)
             cause = re.search(r"error:? (.*)", messages or "")
-            shell.say(f"automoc: compiling without {self._title} precompiled" + (f": {cause[1]}" if cause else ""))
+            shell.say(
+                f"automoc: compiling without {self._title} precompiled"
+                + (f": {cause[1]}" if cause else "")
+            )
             return None
         read = [os.path.join(cwd, name) for name in make_prerequisites(read_output(rule) or b"")]
         stamps = {path: file_stamp(path) for path in read}
         contents = self._describe({**stamps, compiled: file_stamp(compiled)}, read)
-        if all(stamp and stamp[1] <= started for stamp in stamps.values()):  # else a file was edited meanwhile
+        if all(
+            stamp and stamp[1] <= started for stamp in stamps.values()
+        ):  # else a file was edited meanwhile
             plan_cache.save(self._store, "contents", self._key, tuple(contents))
         return contents
 
@@ -122,12 +145,19 @@ class Header:
         outputs.write(self.stub + ".gch.sum", checksum.encode())
         words = b" ".join((b"", *set(text.translate(_ONLY_WORDS).split()), b""))
         included = frozenset(map(os.fsdecode, _INCLUDED.findall(text)))
-        return Contents(stamps, words, included, [_found_in(each, included) for each in self._folders])
+        return Contents(
+            stamps, words, included, [_found_in(each, included) for each in self._folders]
+        )
 
 
 def options(flags: Flags) -> list[str]:
     """All of a compile's flags that bear on a precompiled header."""
-    words = [*flags.code_options, *flags.prefix_maps, *flags.macros, *(word for word, _ in flags.folder_options)]
+    words = [
+        *flags.code_options,
+        *flags.prefix_maps,
+        *flags.macros,
+        *(word for word, _ in flags.folder_options),
+    ]
     return [*words, *(f"-F{folder}" for folder in flags.frameworks)]
 
 

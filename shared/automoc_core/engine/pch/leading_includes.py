@@ -21,7 +21,9 @@ from .qt_index import QtIndex
 
 _DIRECTIVE = re.compile(rb"#[ \t]*(\w*)[ \t]*([^\n]*)\s*")
 _NAME = re.compile(rb'"([^"\n]+)"|<([^>\n]+)>')
-_GUARD = re.compile(rb"#[ \t]*(?:ifndef[ \t]+|if[ \t]*![ \t]*defined[ \t(]+)(\w+)[ \t)]*\n\s*#[ \t]*define[ \t]+\1\b")
+_GUARD = re.compile(
+    rb"#[ \t]*(?:ifndef[ \t]+|if[ \t]*![ \t]*defined[ \t(]+)(\w+)[ \t)]*\n\s*#[ \t]*define[ \t]+\1\b"
+)
 _C_HEADERS = "assert ctype errno float inttypes limits locale math stdarg stddef stdint stdio stdlib string time wchar"
 _CXX_HEADERS = """
     algorithm any array atomic bit bitset charconv chrono compare complex concepts condition_variable deque exception
@@ -31,7 +33,10 @@ _CXX_HEADERS = """
     typeindex typeinfo unordered_map unordered_set utility variant vector version
 """
 # The standard lets these be included in any order.
-_STANDARD = {*_CXX_HEADERS.split(), *(form.format(name) for name in _C_HEADERS.split() for form in ("c{}", "{}.h"))}
+_STANDARD = {
+    *_CXX_HEADERS.split(),
+    *(form.format(name) for name in _C_HEADERS.split() for form in ("c{}", "{}.h")),
+}
 
 
 class Step(NamedTuple):
@@ -57,7 +62,9 @@ class LeadingIncludes:
         defined: list[str] = []
         entered: set[str] = set()
         forced = [Step("quoted", name, 0) for name in (*flags.forced, source)]
-        stack: list[tuple[str, Iterator[Step]]] = [(os.path.join(cwd, "<command line>"), iter(forced))]
+        stack: list[tuple[str, Iterator[Step]]] = [
+            (os.path.join(cwd, "<command line>"), iter(forced))
+        ]
         while stack:
             path, steps = stack[-1]
             kind, name, line = next(steps, ("end", "", 0))
@@ -68,21 +75,29 @@ class LeadingIncludes:
             elif kind not in ("quoted", "angled"):
                 return Leading(entries, (kind, path, line))
             else:
-                found = self._find(name, [*[os.path.dirname(path)] * (kind == "quoted"), *flags.includes])
+                found = self._find(
+                    name, [*[os.path.dirname(path)] * (kind == "quoted"), *flags.includes]
+                )
                 if found and not qt.has(found):
                     if self._locate(found + ".gch"):
                         return Leading(entries, ("own_precompiled", found))
-                    if (real := os.path.realpath(found)) not in entered:  # a second time it would add no entry
+                    if (
+                        real := os.path.realpath(found)
+                    ) not in entered:  # a second time it would add no entry
                         entered.add(real)
                         stack.append((found, iter(self._steps_of(found))))
                 elif (theirs := qt.entries(found or name)) is not None:
-                    entries.update((entry, tuple(defined)) for entry in theirs if entry not in entries)
+                    entries.update(
+                        (entry, tuple(defined)) for entry in theirs if entry not in entries
+                    )
                 elif name not in _STANDARD:
                     return Leading(entries, ("unknown_header", path, line, name))
         return Leading(entries, ("no_entry",))
 
     def _find(self, name: str, folders: Sequence[str]) -> str | None:
-        return next(filter(None, (self._locate(os.path.join(folder, name)) for folder in folders)), None)
+        return next(
+            filter(None, (self._locate(os.path.join(folder, name)) for folder in folders)), None
+        )
 
     def _steps_of(self, path: str) -> list[Step]:
         if path not in self._steps:

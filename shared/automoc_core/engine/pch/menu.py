@@ -48,7 +48,13 @@ def worth_making(sources: Iterable[frozenset[str]]) -> tuple[str, ...]:
     wanted = [name for name in MENU if any(name in each for each in counts)]
 
     def gain(made: tuple[str, ...]) -> float:
-        saved = (MENU[name].size * count for each, count in counts.items() if (name := largest(each & set(made))))
+        saved = (
+            MENU[name].size * count
+            for each, count in counts.items()
+            if (name := largest(each & set(made)))
+        )
         return _SAVING * sum(saved) - _MAKING * sum(MENU[name].size for name in made)
 
-    return max((made for count in range(len(wanted) + 1) for made in combinations(wanted, count)), key=gain)
+    return max(
+        (made for count in range(len(wanted) + 1) for made in combinations(wanted, count)), key=gain
+    )

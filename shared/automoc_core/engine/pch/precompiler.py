@@ -26,7 +26,10 @@ from .leading_includes import Leading, LeadingIncludes
 from .menu import largest, worth_making
 from .qt_index import QtIndex
 
-REFUSALS = {"other_compiler": "{} is neither GCC nor Clang", "distributed": "{} sends only preprocessed text"}
+REFUSALS = {
+    "other_compiler": "{} is neither GCC nor Clang",
+    "distributed": "{} sends only preprocessed text",
+}
 # Macros that Qt or the system's headers are likely to read. Those that only say which modules are linked are not.
 _QT_READS = re.compile(r"(?!QT_\w+_LIB$|\w+_H(?:PP)?_*$)(?:_|QT?_|NDEBUG$)")
 Peer = tuple[Target, Sequence["Qt | None"]]  # a target, and the Qt of each of its configs
@@ -57,7 +60,9 @@ class Precompiler:
         if refusal := _refusal(config.flags):
             if refusal not in self._said:
                 self._said.add(refusal)
-                shell.say(f"automoc: AUTOPCH precompiles no header, since {REFUSALS[refusal[0]].format(refusal[1])}")
+                shell.say(
+                    f"automoc: AUTOPCH precompiles no header, since {REFUSALS[refusal[0]].format(refusal[1])}"
+                )
             return None
         if isinstance(config.settings[PCH], str):
             if len(config.flags.forced) != 1:  # only the first forced include can be precompiled
@@ -79,7 +84,10 @@ class Precompiler:
     def explain(self, target: Target, qts: Sequence[Qt | None]) -> list[tuple[str, Reason]]:
         """Which header each source gets, or why none. Until a header is made, the macros that it reads are guessed."""
         units = [unit for unit in target.units if target.configs[unit.config].settings[PCH]]
-        return [(it.source, self._reason(target, it.source, target.configs[it.config], qts[it.config])) for it in units]
+        return [
+            (it.source, self._reason(target, it.source, target.configs[it.config], qts[it.config]))
+            for it in units
+        ]
 
     def _reason(self, target: Target, source: str, config: Config, qt: Qt | None) -> Reason:
         if refusal := _refusal(config.flags):
@@ -100,12 +108,18 @@ class Precompiler:
         read = filter(header.mentions if header.load() else _QT_READS.match, leading.entries[entry])
         return ("macro", macro, name) if (macro := next(read, "")) else ("entry", name)
 
-    def _fitting(self, config: Config, qt: Qt, entry: str, shell: Shell, others: Sequence[Header]) -> Header | None:
+    def _fitting(
+        self, config: Config, qt: Qt, entry: str, shell: Shell, others: Sequence[Header]
+    ) -> Header | None:
         """Targets share a header that is made without their own macros and folders, unless it could see one."""
         header, flags = self._menu_header(config, qt, entry), config.flags
         if not self._prepare(header, shell, others):
             return None
-        macros = [word for word in flags.macros if not _is_always_given(word) and header.mentions(macro_name(word))]
+        macros = [
+            word
+            for word in flags.macros
+            if not _is_always_given(word) and header.mentions(macro_name(word))
+        ]
         index = self._index(qt)
         folders = [it for _, it in flags.folder_options if it != qt.headers and not index.has(it)]
         folders = list(filter(header.could_read_from, folders))
@@ -126,7 +140,9 @@ class Precompiler:
         with header.lock:
             return header.prepare(shell, self._cwd)
 
-    def _menu_header(self, config: Config, qt: Qt, entry: str, with_all_flags: bool = False) -> Header:
+    def _menu_header(
+        self, config: Config, qt: Qt, entry: str, with_all_flags: bool = False
+    ) -> Header:
         name, home = f"<{self._index(qt).include_name(entry)}>", self._group(config, qt).home
         flags = config.flags if with_all_flags else _common_flags(config.flags, qt)
         return self._header(home._replace(flags=flags), entry, name, "")
@@ -138,10 +154,14 @@ class Precompiler:
     def _header(self, config: Config, name: str, title: str, path: str) -> Header:
         """With no `path`, the title is the name of one of Qt's headers."""
         place = digest(repr((title, options(config.flags))))
-        stub = os.path.join(precompiled_folder(config, self._top), place, name.removesuffix(".h") + ".pch.h")
+        stub = os.path.join(
+            precompiled_folder(config, self._top), place, name.removesuffix(".h") + ".pch.h"
+        )
         with self._lock:
             if stub not in self._headers:
-                self._headers[stub] = Header(stub, title, include_name(path, stub) if path else title, config.flags)
+                self._headers[stub] = Header(
+                    stub, title, include_name(path, stub) if path else title, config.flags
+                )
             return self._headers[stub]
 
     def _group(self, config: Config, qt: Qt) -> Group:
@@ -149,28 +169,51 @@ class Precompiler:
         kind = self._kind(config, qt)
         with self._lock:
             if kind not in self._groups:
-                members = [each for target, qts in self._peers for each in self._members(target, qts, kind)]
+                members = [
+                    each for target, qts in self._peers for each in self._members(target, qts, kind)
+                ]
                 name, key = f"precompiled {kind}", repr([source for _, source, _ in members])
                 entries = plan_cache.load(self._store, name, key)
                 if not entries:
-                    entries = worth_making(frozenset(self._foresee(*each, qt).entries) for each in members)
+                    entries = worth_making(
+                        frozenset(self._foresee(*each, qt).entries) for each in members
+                    )
                     plan_cache.save(self._store, name, key, entries)
                 configs = [each for _, _, each in members] or [config]
                 self._groups[kind] = Group(entries, min(configs, key=lambda each: each.shared_root))
             return self._groups[kind]
 
-    def _members(self, target: Target, qts: Sequence[Qt | None], kind: str) -> list[tuple[Target, str, Config]]:
-        fits = [qt and it.settings[PCH] is True and self._kind(it, qt) == kind for it, qt in zip(target.configs, qts)]
-        return [(target, unit.source, target.configs[unit.config]) for unit in target.units if fits[unit.config]]
+    def _members(
+        self, target: Target, qts: Sequence[Qt | None], kind: str
+    ) -> list[tuple[Target, str, Config]]:
+        fits = [
+            qt and it.settings[PCH] is True and self._kind(it, qt) == kind
+            for it, qt in zip(target.configs, qts)
+        ]
+        return [
+            (target, unit.source, target.configs[unit.config])
+            for unit in target.units
+            if fits[unit.config]
+        ]
 
     @staticmethod
     def _kind(config: Config, qt: Qt) -> str:
         """Is equal for the configs that can share headers."""
-        return digest(repr((config.flags.programs, config.flags.compiler, options(_common_flags(config.flags, qt)))))
+        return digest(
+            repr(
+                (
+                    config.flags.programs,
+                    config.flags.compiler,
+                    options(_common_flags(config.flags, qt)),
+                )
+            )
+        )
 
     def _foresee(self, target: Target, source: str, config: Config, qt: Qt) -> Leading:
         """A scan for a compile that is yet to come, so SCons may not have copied its files into the build folder."""
-        scanner = self._foreseen.setdefault(target.trees, LeadingIncludes(partial(_in_either_tree, target)))
+        scanner = self._foreseen.setdefault(
+            target.trees, LeadingIncludes(partial(_in_either_tree, target))
+        )
         return scanner.scan(source, config.flags, self._index(qt), self._cwd)
 
     def _index(self, qt: Qt) -> QtIndex:

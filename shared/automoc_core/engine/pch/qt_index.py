@@ -19,7 +19,9 @@ _ORDER_MATTERS = re.compile(r"_p\.h$|qt_windows\.h$|qplatformdefs\.h$|[/\\]qpa[/
 class QtIndex:
     def __init__(self, qt: Qt, store: Store) -> None:
         self._qt, self._store, self._prefix = qt, store, os.path.join(qt.headers, "Qt")
-        self._known: dict[str, tuple[str, ...]] = plan_cache.load(store, f"index {qt.headers}", repr(qt)) or {}
+        self._known: dict[str, tuple[str, ...]] = (
+            plan_cache.load(store, f"index {qt.headers}", repr(qt)) or {}
+        )
         self._includes: dict[str, list[str]] = {}
 
     def has(self, path: str) -> bool:
@@ -27,7 +29,10 @@ class QtIndex:
 
     def include_name(self, entry: str) -> str:
         """As in QtCore/qobject.h. Qt 4 has its widgets in QtGui."""
-        names = (f"{module}/{entry}" for module in (entry, "QtCore", "QtWidgets", "QtGui", "QtQml", "QtQuick"))
+        names = (
+            f"{module}/{entry}"
+            for module in (entry, "QtCore", "QtWidgets", "QtGui", "QtQml", "QtQuick")
+        )
         return next(filter(self._find, names))
 
     def entries(self, name: str) -> tuple[str, ...] | None:
@@ -58,6 +63,9 @@ class QtIndex:
         if path not in self._includes:
             always = (each for each in lex(read_file(path)).includes if each.branch == ALWAYS)
             beside = os.path.dirname(path)
-            found = (self._find(os.path.join(beside, each.name)) or self._find(each.name) for each in always)
+            found = (
+                self._find(os.path.join(beside, each.name)) or self._find(each.name)
+                for each in always
+            )
             self._includes[path] = list(filter(None, found))
         return self._includes[path]

@@ -43,5 +43,10 @@ def _for_loader(job: Job, run: JobRun) -> list[str]:
         listing = run.write_scratch(".rsp", "".join(f"{path}\n" for path in paths).encode())
         return ["--resource-name", f"cache_{name}", "@" + run.spell(listing)]
     # Qt 5's tool takes the paths from a .qrc, in which each file must exist. Any file will do.
-    text = resource_file(({"prefix": "/"}, {"alias": path[1:]}, run.write_scratch(".qml", b"")) for path in paths)
-    return [f"--resource-file-mapping=cache_{name}.qrc", run.spell(run.write_scratch(".qrc", text.encode()))]
+    text = resource_file(
+        ({"prefix": "/"}, {"alias": path[1:]}, run.write_scratch(".qml", b"")) for path in paths
+    )
+    return [
+        f"--resource-file-mapping=cache_{name}.qrc",
+        run.spell(run.write_scratch(".qrc", text.encode())),
+    ]

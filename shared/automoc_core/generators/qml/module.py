@@ -16,19 +16,29 @@ SUFFIXES = (".qml", ".js", ".mjs")
 def _uri(value: Any, _: Resolve) -> str:
     if value is False or value == "":
         return ""
-    if not isinstance(value, str) or not re.fullmatch(r"[A-Za-z_]\w*(\.[A-Za-z_]\w*)*", value, re.ASCII):
-        raise ValueError("must be names of letters, digits and _ that are joined by dots, such as 'Demo.App'")
+    if not isinstance(value, str) or not re.fullmatch(
+        r"[A-Za-z_]\w*(\.[A-Za-z_]\w*)*", value, re.ASCII
+    ):
+        raise ValueError(
+            "must be names of letters, digits and _ that are joined by dots, such as 'Demo.App'"
+        )
     return value
 
 
 def _version(value: Any, _: Resolve) -> str:
     match = re.fullmatch(r"(\d+)(?:\.(\d+))?", str(value), re.ASCII)
-    if isinstance(value, float) or not match or max(int(part or 0) for part in match.groups()) > 254:
+    if (
+        isinstance(value, float)
+        or not match
+        or max(int(part or 0) for part in match.groups()) > 254
+    ):
         raise ValueError("must be a major and a minor version up to 254, in quotes, such as '1.0'")
     return f"{int(match[1])}.{int(match[2] or 0)}"
 
 
-URI: Setting[str | None] = Setting("AUTOQML_URI", None, _uri)  # empty if the user says that it is no module
+URI: Setting[str | None] = Setting(
+    "AUTOQML_URI", None, _uri
+)  # empty if the user says that it is no module
 VERSION = Setting("AUTOQML_VERSION", "1.0", _version)
 
 

@@ -27,11 +27,15 @@ def report_missing_uri(planning: Planning, is_wanted: bool) -> None:
     reach = planning.reach
     for path in _listed(reach)[:1]:
         message = "this file is listed, but its target is no QML module"
-        reach.messages.error(path, 1, f"{message}\n{_FIX}, or embed the file with a .qrc or AUTORCC_FILES.")
+        reach.messages.error(
+            path, 1, f"{message}\n{_FIX}, or embed the file with a .qrc or AUTORCC_FILES."
+        )
     for verdict in () if is_wanted else planning.builder.verdicts:
         if verdict.output and (line := reach.files.facts(verdict.path).qml_line):
             message = "QML will not know this class, since its target is no QML module"
-            reach.messages.warn(verdict.path, line, f"{message}\n{_FIX}, or to False if you register it yourself.")
+            reach.messages.warn(
+                verdict.path, line, f"{message}\n{_FIX}, or to False if you register it yourself."
+            )
             return
 
 
@@ -39,22 +43,37 @@ def plan_module(planning: Planning) -> None:
     reach, module = planning.reach, Module(planning.reach.target)
     qt = reach.qts[0]
     if qt is None or not uses_module(reach.target.configs[0].flags, "Qml"):
-        reach.messages.error("", 0, "a QML module needs Qt's module Qml\nAdd 'Qml' to the target's Qt modules.")
+        reach.messages.error(
+            "", 0, "a QML module needs Qt's module Qml\nAdd 'Qml' to the target's Qt modules."
+        )
     elif qt.version < (5, 15):
-        reach.messages.error("", 0, f"a QML module needs Qt 5.15, but this is Qt {dotted(qt.version)}\nUse a newer Qt.")
-    elif other := next((it.target for it in planning.imports if (it.generator, it.name) == ("qml", module.uri)), ""):
+        reach.messages.error(
+            "",
+            0,
+            f"a QML module needs Qt 5.15, but this is Qt {dotted(qt.version)}\nUse a newer Qt.",
+        )
+    elif other := next(
+        (it.target for it in planning.imports if (it.generator, it.name) == ("qml", module.uri)), ""
+    ):
         message = f"this target and {other!r}, which it links, are both the QML module {module.uri}"
-        reach.messages.error("", 0, f"{message}\nGive AUTOQML_URI to only one of them, or a different one to each.")
+        reach.messages.error(
+            "", 0, f"{message}\nGive AUTOQML_URI to only one of them, or a different one to each."
+        )
     else:
         files = _qml_files(reach)
-        anchors = [_plan_resources(planning, module, files), *([_plan_cache(planning, module, files)] if files else [])]
+        anchors = [
+            _plan_resources(planning, module, files),
+            *([_plan_cache(planning, module, files)] if files else []),
+        ]
         _plan_registration(planning, module, anchors)
 
 
 def uses_module(flags: Flags, name: str) -> bool:
     folders = (folder.replace(os.sep, "/") for folder in flags.includes)
     endings = f"/Qt{name}", f"/Qt{name}.framework/Headers"
-    return flags.defines(f"QT_{name.upper()}_LIB") or any(folder.endswith(endings) for folder in folders)
+    return flags.defines(f"QT_{name.upper()}_LIB") or any(
+        folder.endswith(endings) for folder in folders
+    )
 
 
 def _listed(reach: Reachability) -> list[str]:
@@ -72,13 +91,17 @@ def _qml_files(reach: Reachability) -> list[QmlFile]:
             message = f"this file and {reach.messages.show(first.path)} would both be {alias} in the module"
             reach.messages.error(path, 1, f"{message}\nRename one of them.")
         if file.type_name and any(map(str.isspace, alias)):
-            reach.messages.error(path, 1, "a qmldir cannot name a path with a space in it\nRename the folder.")
+            reach.messages.error(
+                path, 1, "a qmldir cannot name a path with a space in it\nRename the folder."
+            )
     return [file for _, file in sorted(files.items())]
 
 
 def _types(reach: Reachability, files: Sequence[QmlFile]) -> list[QmlFile]:
     types: dict[str, QmlFile] = {}
-    for file in sorted((each for each in files if each.type_name), key=lambda each: each.alias.count("/")):
+    for file in sorted(
+        (each for each in files if each.type_name), key=lambda each: each.alias.count("/")
+    ):
         if (first := types.setdefault(file.type_name, file)) is not file:
             message = f"the module's type {file.type_name} is {reach.messages.show(first.path)}, and not this file"
             reach.messages.warn(file.path, 1, f"{message}\nRename one of them to have both.")
@@ -91,24 +114,40 @@ def _plan_resources(planning: Planning, module: Module, files: Sequence[QmlFile]
     assert qt
     types = _types(reach, files)
     contents = {f"{module.prefix}/{file.alias}": file.path for file in files}
-    for name, text in qmldir.embedded(module, types, [it for it in files if it not in types], qt.version).items():
-        contents[name] = builder.add_text(os.path.join(module.code_folder, f"{digest(name)}.qmldir"), text)
-    anchor, output = f"{module.anchor}_resources", os.path.join(module.code_folder, "qrc_module.cpp")
-    builder.extra(builder.add(job_for_files(module.name, contents, output, anchor, reach.files.top)))
+    for name, text in qmldir.embedded(
+        module, types, [it for it in files if it not in types], qt.version
+    ).items():
+        contents[name] = builder.add_text(
+            os.path.join(module.code_folder, f"{digest(name)}.qmldir"), text
+        )
+    anchor, output = (
+        f"{module.anchor}_resources",
+        os.path.join(module.code_folder, "qrc_module.cpp"),
+    )
+    builder.extra(
+        builder.add(job_for_files(module.name, contents, output, anchor, reach.files.top))
+    )
 
     def from_folder(file: QmlFile) -> str:
-        return relative(reach.files.readable(file.path), module.folder_for_tools).replace(os.sep, "/")
+        return relative(reach.files.readable(file.path), module.folder_for_tools).replace(
+            os.sep, "/"
+        )
 
     needs = ["QtQuick"] * uses_module(reach.target.configs[0].flags, "Quick")
     needs += (each.name for each in planning.imports if each.generator == "qml")
-    text = qmldir.text(module, types, from_folder, [f"depends {name}" for name in needs if qt.version >= (6,)])
+    text = qmldir.text(
+        module, types, from_folder, [f"depends {name}" for name in needs if qt.version >= (6,)]
+    )
     builder.products.append(builder.add_text(os.path.join(module.folder_for_tools, "qmldir"), text))
     return anchor
 
 
 def _plan_cache(planning: Planning, module: Module, files: Sequence[QmlFile]) -> str:
     builder, anchor = planning.builder, f"{module.anchor}_cache"
-    source, names = os.path.join(module.code_folder, "cache.cpp"), [f"{module.prefix}/{it.alias}" for it in files]
+    source, names = (
+        os.path.join(module.code_folder, "cache.cpp"),
+        [f"{module.prefix}/{it.alias}" for it in files],
+    )
     parts = [
         builder.add(Job(QmlCache.name, (file.path,), (output,), params=(name,)))
         for file, name in zip(files, names)
@@ -116,7 +155,9 @@ def _plan_cache(planning: Planning, module: Module, files: Sequence[QmlFile]) ->
     ]
     loader = os.path.join(module.code_folder, "loader.cpp")
     parts.append(builder.add(Job(QmlCache.name, (), (loader,), params=(module.name, *names))))
-    text = "".join(f"#include {include_name(part, source)}\n" for part in parts) + anchor_code(anchor)
+    text = "".join(f"#include {include_name(part, source)}\n" for part in parts) + anchor_code(
+        anchor
+    )
     builder.extra(builder.add_text(source, text)).depends.update(parts)
     return anchor
 
@@ -125,23 +166,37 @@ def _plan_registration(planning: Planning, module: Module, anchors: Sequence[str
     """moc describes each file with a QML class, and each header that these include: a base class may be there."""
     reach, builder = planning.reach, planning.builder
     units = {unit.source: index for index, unit in enumerate(reach.target.units)}
-    own = {each.path: units.get(each.into) for each in builder.verdicts if _may_have_qml_class(reach, each)}
-    configs = {path: 0 if unit is None else reach.target.units[unit].config for path, unit in own.items()}
+    own = {
+        each.path: units.get(each.into)
+        for each in builder.verdicts
+        if _may_have_qml_class(reach, each)
+    }
+    configs = {
+        path: 0 if unit is None else reach.target.units[unit].config for path, unit in own.items()
+    }
     seen = {*map(reach.files.identity, own)}
     for path, config in list(configs.items()):
         for other in reach.graphs[config].reach([path]):
             if reach.files.facts(other).classes and reach.files.identity(other) not in seen:
                 seen.add(reach.files.identity(other))
                 configs[other] = config
-    descriptions = tuple(_plan_class_info(planning, module, path, it, path in own) for path, it in configs.items())
-    sources = {path: unit for path, unit in own.items() if unit is not None and path in reach.parts[unit]}
+    descriptions = tuple(
+        _plan_class_info(planning, module, path, it, path in own) for path, it in configs.items()
+    )
+    sources = {
+        path: unit for path, unit in own.items() if unit is not None and path in reach.parts[unit]
+    }
     output = os.path.join(module.code_folder, "registration.cpp")
-    parts = {path: f"{output[:-4]}_{digest(portable(path, reach.files.top))}.cpp" for path in sources}
+    parts = {
+        path: f"{output[:-4]}_{digest(portable(path, reach.files.top))}.cpp" for path in sources
+    }
     for path, unit in sources.items():
         if planning.classes.fold_needed(unit, path, ""):
             builder.unit(unit).folds.append(Fold(parts[path], path, needed=True, bare=True))
             builder.unit(unit).depends.add(parts[path])
-    roles = ["source" if path in sources else "header" if path in own else "foreign" for path in configs]
+    roles = [
+        "source" if path in sources else "header" if path in own else "foreign" for path in configs
+    ]
     files = tuple((portable(path, reach.files.top), role) for path, role in zip(configs, roles))
     params = RegistrationParams(module.uri, module.version, files, module.anchor, tuple(anchors))
     outputs = output, os.path.join(module.folder_for_tools, module.types_file), *parts.values()
@@ -151,10 +206,16 @@ def _plan_registration(planning: Planning, module: Module, anchors: Sequence[str
     _report_classes_without_moc(reach)
 
 
-def _plan_class_info(planning: Planning, module: Module, path: str, config: int, is_own: bool) -> str:
-    output = os.path.join(module.code_folder, f"{stem(path)}.{digest(portable(path, planning.reach.files.top))}.json")
+def _plan_class_info(
+    planning: Planning, module: Module, path: str, config: int, is_own: bool
+) -> str:
+    output = os.path.join(
+        module.code_folder, f"{stem(path)}.{digest(portable(path, planning.reach.files.top))}.json"
+    )
     job = planning.classes.jobs.job(config, path, output, bare=True)
-    return planning.builder.add(job._replace(generator=ClassInfo.name, params=(*job.params, is_own)))
+    return planning.builder.add(
+        job._replace(generator=ClassInfo.name, params=(*job.params, is_own))
+    )
 
 
 def _may_have_qml_class(reach: Reachability, verdict: Verdict) -> bool:
@@ -165,7 +226,9 @@ def _may_have_qml_class(reach: Reachability, verdict: Verdict) -> bool:
 
 
 def _report_classes_without_moc(reach: Reachability) -> None:
-    for path in sorted({*reach.all_files(), *reach.target.listed_with((".h", ".hpp", ".hxx", ".hh"))}):
+    for path in sorted(
+        {*reach.all_files(), *reach.target.listed_with((".h", ".hpp", ".hxx", ".hh"))}
+    ):
         facts = reach.files.facts(path)
         if facts.qml_line and not (facts.classes or facts.wraps_qml_macro):
             message = "QML will not know this class, since it has no Qt macro\nAdd Q_OBJECT or Q_GADGET to it."

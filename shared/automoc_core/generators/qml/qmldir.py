@@ -31,7 +31,9 @@ def is_singleton(data: bytes) -> bool:
     return _SINGLETON.search(Text(data).code) is not None
 
 
-def embedded(module: Module, types: Sequence[QmlFile], others: Iterable[QmlFile], qt: Version) -> dict[str, str]:
+def embedded(
+    module: Module, types: Sequence[QmlFile], others: Iterable[QmlFile], qt: Version
+) -> dict[str, str]:
     """The text of each qmldir in the resources, by its path there."""
     prefer = [f"prefer :{module.prefix}/"] if qt >= (6,) else []
     texts = {f"{module.prefix}/qmldir": text(module, types, lambda file: file.alias, prefer)}
@@ -48,13 +50,20 @@ def embedded(module: Module, types: Sequence[QmlFile], others: Iterable[QmlFile]
         and not any(it.type_name for it in others)
     ):
         folders = {posixpath.dirname(file.alias) for file in (*types, *others)} - {""}
-        texts.update((f"{module.prefix}/{folder}/qmldir", prefer[0] + "\n") for folder in sorted(folders))
+        texts.update(
+            (f"{module.prefix}/{folder}/qmldir", prefer[0] + "\n") for folder in sorted(folders)
+        )
     return texts
 
 
-def text(module: Module, types: Sequence[QmlFile], place: Callable[[QmlFile], str], more: Iterable[str]) -> str:
+def text(
+    module: Module, types: Sequence[QmlFile], place: Callable[[QmlFile], str], more: Iterable[str]
+) -> str:
     # Without a typeinfo line, Qt 6.4 takes a module that has only C++ types for missing.
     lines = [f"module {module.uri}", f"typeinfo {module.types_file}", *more]
     since = module.version.partition(".")[0] + ".0"
-    lines += (f"{'singleton ' * file.is_singleton}{file.type_name} {since} {place(file)}" for file in types)
+    lines += (
+        f"{'singleton ' * file.is_singleton}{file.type_name} {since} {place(file)}"
+        for file in types
+    )
     return "".join(line + "\n" for line in lines)

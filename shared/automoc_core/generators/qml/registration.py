@@ -58,7 +58,9 @@ class ClassInfo(Moc):
 class RegistrationParams(NamedTuple):
     uri: str
     version: str
-    files: tuple[tuple[str, str], ...]  # for each dependency: the file that it describes, and that file's role
+    files: tuple[
+        tuple[str, str], ...
+    ]  # for each dependency: the file that it describes, and that file's role
     anchor: str
     other_anchors: tuple[str, ...]
 
@@ -80,7 +82,9 @@ class Registration(Generator):
         params = RegistrationParams(*job.params)
         output, types_file, *part_outputs = job.outputs
         registrar = _Registrar(job, run, params)
-        headers, sources = ([path for path, role in params.files if role == it] for it in ("header", "source"))
+        headers, sources = (
+            [path for path, role in params.files if role == it] for it in ("header", "source")
+        )
         function = f"qml_register_types_{identifier(params.uri)}"
         code, types = registrar.run([*headers, *sources], headers)
         calls = []
@@ -92,8 +96,14 @@ class Registration(Generator):
             declarations = "".join(f"void {name}();\n" for name in calls)
             body = "".join(f"\n    {name}();" for name in calls)
             code = registrar.run(headers, headers)[0]
-            code = re.sub(rf"(?m)^.*\b{function}\(\)\s*\{{", lambda match: declarations + match[0] + body, code)
-        if run.tool.version < (6,):  # once Qt 5 has found a qmldir, it never asks for the registration
+            code = re.sub(
+                rf"(?m)^.*\b{function}\(\)\s*\{{",
+                lambda match: declarations + match[0] + body,
+                code,
+            )
+        if run.tool.version < (
+            6,
+        ):  # once Qt 5 has found a qmldir, it never asks for the registration
             code = _AT_FIRST_IMPORT.sub("", code)
             code += f"#include <QtCore/QCoreApplication>\nQ_COREAPP_STARTUP_FUNCTION({function})\n"
         run.write(output, os.fsencode(code + anchor_code(params.anchor, params.other_anchors)))
@@ -126,7 +136,11 @@ class _Registrar:
         )
         run.call(
             [
-                *(f"--import-name={self._params.uri}", f"--major-version={major}", f"--minor-version={minor}"),
+                *(
+                    f"--import-name={self._params.uri}",
+                    f"--major-version={major}",
+                    f"--minor-version={minor}",
+                ),
                 "--foreign-types=" + ",".join([foreign, *_qt_metatypes(run.qt, run.config.flags)]),
                 f"--generate-qmltypes={run.spell(run.scratch('.qmltypes'))}",
                 *("-o", run.spell(run.scratch(".cpp")), inputs),
@@ -153,7 +167,9 @@ class _Registrar:
 
 
 def _qt_modules(flags: Flags) -> list[str]:
-    folders = (re.search(r"[/\\]Qt(\w+)(?:\.framework.Headers)?$", folder) for folder in flags.includes)
+    folders = (
+        re.search(r"[/\\]Qt(\w+)(?:\.framework.Headers)?$", folder) for folder in flags.includes
+    )
     return sorted({"core", "qml", *(match[1].lower() for match in folders if match)})
 
 
@@ -165,8 +181,15 @@ def _qt_metatypes(qt: Qt | None, flags: Flags) -> list[str]:
     if not qt or not prefix:
         return []
     for pattern in _METATYPES:
-        for core in sorted(glob.glob(os.path.join(glob.escape(prefix[1]), pattern, f"qt{qt.version[0]}core_*.json"))):
+        for core in sorted(
+            glob.glob(
+                os.path.join(glob.escape(prefix[1]), pattern, f"qt{qt.version[0]}core_*.json")
+            )
+        ):
             folder, name = os.path.split(core)
-            paths = (os.path.join(folder, name.replace("core", module, 1)) for module in _qt_modules(flags))
+            paths = (
+                os.path.join(folder, name.replace("core", module, 1))
+                for module in _qt_modules(flags)
+            )
             return list(filter(os.path.isfile, paths))
     return []

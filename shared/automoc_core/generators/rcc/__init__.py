@@ -11,7 +11,14 @@ from typing import TYPE_CHECKING, Any
 from ...base.files import content_digest, file_stamp
 from ...base.names import digest, identifier, portable, relative, stem
 from ...model.plan import Export, Job
-from ...model.settings import Resolve, Setting, executable_setting, options_setting, read_paths, switch_setting
+from ...model.settings import (
+    Resolve,
+    Setting,
+    executable_setting,
+    options_setting,
+    read_paths,
+    switch_setting,
+)
 from ...model.target import Target
 from ...qt.executables import Program
 from ..anchors import anchor_code
@@ -26,14 +33,18 @@ FilesByPrefix = tuple[tuple[str, tuple[str, ...]], ...]
 
 def _files_by_prefix(value: Any, resolve: Resolve) -> FilesByPrefix:
     if not isinstance(value, dict) or not all(isinstance(prefix, str) for prefix in value):
-        raise ValueError("must be a dict from a resource prefix to files, such as {'/icons': ['art/*.png']}")
+        raise ValueError(
+            "must be a dict from a resource prefix to files, such as {'/icons': ['art/*.png']}"
+        )
     return tuple((prefix.strip("/"), read_paths(files, resolve)) for prefix, files in value.items())
 
 
 FILES: Setting[FilesByPrefix] = Setting("AUTORCC_FILES", (), _files_by_prefix)
 ENABLED = switch_setting("AUTORCC")
 Attributes = tuple[tuple[str, str], ...]
-Entry = tuple[Attributes, Attributes, str]  # of a .qrc: the attributes of <qresource> and of <file>, and the path
+Entry = tuple[
+    Attributes, Attributes, str
+]  # of a .qrc: the attributes of <qresource> and of <file>, and the path
 _BIG = 256 << 10  # bytes; above this, the array that rcc writes takes the compiler about a second
 
 
@@ -50,7 +61,11 @@ class Rcc(Generator):
     def exports(self, target: Target) -> tuple[Export, ...]:
         """A resource with no .qrc has no name that Q_INIT_RESOURCE could take."""
         is_needed = target.kind == "static" and target.settings[FILES]
-        return (Export(f"automoc_{_name_for_files(target)}", self.name, "", target.name),) if is_needed else ()
+        return (
+            (Export(f"automoc_{_name_for_files(target)}", self.name, "", target.name),)
+            if is_needed
+            else ()
+        )
 
     def plan(self, planning: Planning) -> None:
         reach, builder = planning.reach, planning.builder
@@ -66,12 +81,23 @@ class Rcc(Generator):
             place = digest(portable(path, reach.files.top))
             output = os.path.join(target.folder, place, f"qrc_{name}.cpp")
             builder.extra(
-                builder.add(_job_for_qrc(reach, path, output, name if uses[name] == 1 else f"{name}_{place}"))
+                builder.add(
+                    _job_for_qrc(
+                        reach, path, output, name if uses[name] == 1 else f"{name}_{place}"
+                    )
+                )
             )
         if target.kind != "outputs" and (contents := _listed_files(reach)):
-            output, anchor = os.path.join(target.folder, "qrc_files.cpp"), "".join(it[0] for it in self.exports(target))
+            output, anchor = (
+                os.path.join(target.folder, "qrc_files.cpp"),
+                "".join(it[0] for it in self.exports(target)),
+            )
             builder.extra(
-                builder.add(job_for_files(_name_for_files(target), contents, output, anchor, reach.files.top))
+                builder.add(
+                    job_for_files(
+                        _name_for_files(target), contents, output, anchor, reach.files.top
+                    )
+                )
             )
         for _, path, output in planning.named(self):
             builder.add(_job_for_qrc(reach, path, output, identifier(stem(path))))
@@ -86,10 +112,16 @@ class Rcc(Generator):
             # The only format without file times, which would make each checkout's output differ.
             arguments += ["--format-version", "1"]
             if version >= (5, 13) and "compress-algo" not in given and "no-compress" not in given:
-                arguments += ["--compress-algo", "zlib"]  # zstd belongs to format 3, and not every Qt has it
+                arguments += [
+                    "--compress-algo",
+                    "zlib",
+                ]  # zstd belongs to format 3, and not every Qt has it
         qrc = job.inputs[0]
         if entries:
-            text = resource_file((dict(group), dict(own), os.path.join(run.top, path)) for group, own, path in entries)
+            text = resource_file(
+                (dict(group), dict(own), os.path.join(run.top, path))
+                for group, own, path in entries
+            )
             qrc = run.write_scratch(".qrc", text.encode("utf-8", "surrogateescape"))
         return [*arguments, *run.options, "-o", run.spell(run.scratch()), run.spell(qrc)]
 
@@ -98,18 +130,36 @@ class Rcc(Generator):
 
         size = sum(stamp[0] for path in (*job.inputs, *job.depends) if (stamp := file_stamp(path)))
         # MSVC limits the length of a string literal.
-        is_big = size > _BIG and run.config.flags.family == "gnu" and not re.search("binary|pass", str(run.options))
-        run.call([*["--binary"] * is_big, *self.command(job, run)], SOURCE_DATE_EPOCH=_file_time(job, run))
+        is_big = (
+            size > _BIG
+            and run.config.flags.family == "gnu"
+            and not re.search("binary|pass", str(run.options))
+        )
+        run.call(
+            [*["--binary"] * is_big, *self.command(job, run)],
+            SOURCE_DATE_EPOCH=_file_time(job, run),
+        )
         if is_big:
-            code = from_binary(run.result(), identifier((*option_values(run.options, "name"), job.params[0])[0]))
+            code = from_binary(
+                run.result(), identifier((*option_values(run.options, "name"), job.params[0])[0])
+            )
         else:
-            code = with_own_entry_points(run.tidy(run.result()), digest(portable(job.outputs[0], run.top)))
-        run.write(job.outputs[0], code + anchor_code(job.params[3]).encode() if job.params[3] else code)
+            code = with_own_entry_points(
+                run.tidy(run.result()), digest(portable(job.outputs[0], run.top))
+            )
+        run.write(
+            job.outputs[0], code + anchor_code(job.params[3]).encode() if job.params[3] else code
+        )
 
 
-def job_for_files(name: str, contents: Mapping[str, str], output: str, anchor: str, top: str) -> Job:
+def job_for_files(
+    name: str, contents: Mapping[str, str], output: str, anchor: str, top: str
+) -> Job:
     """`contents` are the files, each by its path in the resources."""
-    entries = tuple(((), (("alias", alias.lstrip("/")),), portable(path, top)) for alias, path in contents.items())
+    entries = tuple(
+        ((), (("alias", alias.lstrip("/")),), portable(path, top))
+        for alias, path in contents.items()
+    )
     first, *others = dict.fromkeys(contents.values())
     return Job(Rcc.name, (first,), (output,), tuple(others), params=(name, "", entries, anchor))
 
@@ -123,14 +173,26 @@ def _listed_files(reach: Reachability) -> dict[str, str]:
     target, contents = reach.target, {}
     for prefix, patterns in target.settings[FILES]:
         for pattern in patterns:
-            places = [place for place, below, files in _places(reach, pattern) if not below and [*files] == [place]]
-            paths = [] if places else reach.files.expand(pattern) or reach.files.expand(os.path.join(pattern, "**"))
+            places = [
+                place
+                for place, below, files in _places(reach, pattern)
+                if not below and [*files] == [place]
+            ]
+            paths = (
+                []
+                if places
+                else reach.files.expand(pattern) or reach.files.expand(os.path.join(pattern, "**"))
+            )
             found = {pattern: places[0]} if places else {path: path for path in paths}
             if not found:
                 message = f"AUTORCC_FILES names {reach.messages.show(target.in_source_tree(pattern))}, but no file fits"
-                reach.messages.error("", 0, f"{message}\nCorrect it: names are relative to the script.")
+                reach.messages.error(
+                    "", 0, f"{message}\nCorrect it: names are relative to the script."
+                )
             for stated, path in found.items():
-                alias = relative(target.in_source_tree(stated), target.script_folder).replace(os.sep, "/")
+                alias = relative(target.in_source_tree(stated), target.script_folder).replace(
+                    os.sep, "/"
+                )
                 contents[f"{prefix}/{re.sub(r'^([.][.]/)+', '', alias)}"] = path
     return contents
 
@@ -158,8 +220,17 @@ def _job_for_qrc(reach: Reachability, path: str, output: str, name: str) -> Job:
                 "Correct the name, which is relative to the .qrc file, or remove the entry.",
             )
         for place, below, contents in places:
-            own = {**element.attributes, "alias": element.attributes.get("alias", element.text) + below}
-            entries.append((tuple(element.parent_attributes.items()), tuple(own.items()), portable(place, files.top)))
+            own = {
+                **element.attributes,
+                "alias": element.attributes.get("alias", element.text) + below,
+            }
+            entries.append(
+                (
+                    tuple(element.parent_attributes.items()),
+                    tuple(own.items()),
+                    portable(place, files.top),
+                )
+            )
             depends.update(contents)
             is_as_stated &= place == stated
     # SCons compares the contents of dependencies, but not their names.
@@ -192,7 +263,9 @@ def _file_time(job: Job, run: JobRun) -> str:
 
     QML's disk cache takes a file with the same time for the same file, so for QML the time follows the content.
     """
-    scripts = [path for path in (*job.inputs, *job.depends) if path.endswith((".qml", ".js", ".mjs"))]
+    scripts = [
+        path for path in (*job.inputs, *job.depends) if path.endswith((".qml", ".js", ".mjs"))
+    ]
     if scripts:
         return str(1 + int(digest("".join(map(content_digest, scripts)), 7), 16))
     return run.environ.get("SOURCE_DATE_EPOCH", "1")

@@ -5,7 +5,10 @@ from __future__ import annotations
 import re
 
 _ENTRY_POINT = re.compile(rb"(?:(\w+)\()?(q(?:Init|Cleanup)Resources_\w+)(?(1)\))")
-_IN_LITERAL = [chr(byte) if 32 <= byte < 127 and chr(byte) not in '"\\?' else f"\\{byte:03o}" for byte in range(256)]
+_IN_LITERAL = [
+    chr(byte) if 32 <= byte < 127 and chr(byte) not in '"\\?' else f"\\{byte:03o}"
+    for byte in range(256)
+]
 _LINE = 4096
 _START = b"""#pragma GCC diagnostic ignored "-Woverlength-strings"
 #ifdef QT_NAMESPACE
@@ -49,10 +52,15 @@ def from_binary(binary: bytes, name: str) -> bytes:
     That costs GCC and Clang a fifteenth of the memory of rcc's own array. Unlike an assembler's .incbin, it needs no
     second file, so it works with any cache, with distcc and with -flto.
     """
-    version, tree, data, names = (int.from_bytes(binary[at : at + 4], "big") for at in range(4, 20, 4))
+    version, tree, data, names = (
+        int.from_bytes(binary[at : at + 4], "big") for at in range(4, 20, 4)
+    )
     code = bytearray(_START)
     for start in range(0, len(binary), _LINE):
-        code += b'"%b"\n' % binary[start : start + _LINE].decode("latin-1").translate(_IN_LITERAL).encode()
+        code += (
+            b'"%b"\n'
+            % binary[start : start + _LINE].decode("latin-1").translate(_IN_LITERAL).encode()
+        )
     code += _END % (version, tree, names, data, *[name.encode()] * 4)
     return bytes(code)
 
@@ -68,5 +76,9 @@ def with_own_entry_points(code: bytes, unique: str) -> bytes:
     end = b"_" + unique.encode()
     code = re.sub(rb"\bq(?:Init|Cleanup)Resources_\w+", lambda match: match[0] + end, code)
     for name, call in usual.items():
-        code += b"int %b();\nint %b() { return %b(); }\n" % (call, call, call.replace(name, name + end))
+        code += b"int %b();\nint %b() { return %b(); }\n" % (
+            call,
+            call,
+            call.replace(name, name + end),
+        )
     return code

@@ -38,11 +38,22 @@ class Choice(NamedTuple):
 
 class FoldChoice:
     def __init__(
-        self, reach: Reachability, selection: Selection, ownership: Ownership, linked_has: Callable[[str], bool]
+        self,
+        reach: Reachability,
+        selection: Selection,
+        ownership: Ownership,
+        linked_has: Callable[[str], bool],
     ) -> None:
-        self._reach, self._selection, self._ownership, self._linked_has = reach, selection, ownership, linked_has
+        self._reach, self._selection, self._ownership, self._linked_has = (
+            reach,
+            selection,
+            ownership,
+            linked_has,
+        )
         self._files, self._target = reach.files, reach.target
-        self._class_flags = [set(filter(_CLASS_FLAGS.fullmatch, each.flags.rest)) for each in self._target.configs]
+        self._class_flags = [
+            set(filter(_CLASS_FLAGS.fullmatch, each.flags.rest)) for each in self._target.configs
+        ]
         self._types: dict[tuple[str, str], set[str]] = {}
 
     def mode(self, config: int) -> str:
@@ -90,7 +101,10 @@ class FoldChoice:
     def config_alone(self, nearest: int | None) -> int:
         """The config for output that is not folded: that of its source, unless this one has flags of its own kind."""
         config = 0 if nearest is None else self._target.units[nearest].config
-        return min(range(len(self._class_flags)), key=lambda each: (len(self._class_flags[each]), each != config))
+        return min(
+            range(len(self._class_flags)),
+            key=lambda each: (len(self._class_flags[each]), each != config),
+        )
 
     def _candidates(self, identity: str, beside: int | None) -> tuple[list[int], list[int]]:
         """The units that implement the header, best first; or else those that only include it."""
@@ -99,10 +113,17 @@ class FoldChoice:
         # The source of a constructor is the most likely one to define the class's private class.
         special = [each.unit for each in definitions if each.member.special]
         sibling = [beside] if beside is not None and beside in includers else []
-        owners = [*(each for each in sibling if each in special), *special, *sibling, *(d.unit for d in definitions)]
+        owners = [
+            *(each for each in sibling if each in special),
+            *special,
+            *sibling,
+            *(d.unit for d in definitions),
+        ]
         if owners:
             return list(dict.fromkeys(owners)), []
-        return [], sorted(filter(self._selection.covers, includers), key=self._target.units.__getitem__)
+        return [], sorted(
+            filter(self._selection.covers, includers), key=self._target.units.__getitem__
+        )
 
     def _risk(self, identity: str, index: int) -> Reason:
         files, graph, unit = self._files, self._reach.graph(index), self._target.units[index]
@@ -110,11 +131,15 @@ class FoldChoice:
         facts = files.facts(header)
         if not facts.guarded and not self._reach.always_reaches(index, header):
             return "unguarded", source
-        if self.precompiled(index) and not all(files.facts(path).guarded for path in graph.edges(source).files[:1]):
+        if self.precompiled(index) and not all(
+            files.facts(path).guarded for path in graph.edges(source).files[:1]
+        ):
             return "unguarded_precompiled", source
         if own_flags := self._class_flags[unit.config] - set.intersection(*self._class_flags):
             return "class_flag", source, min(own_flags)
-        if self._target.kind in ("static", "objects") and not self._linked_together(identity, index):
+        if self._target.kind in ("static", "objects") and not self._linked_together(
+            identity, index
+        ):
             return "archive", source
         reached = self._reach.units[index].files
         if what := next(filter(None, (files.facts(path).needs_main_file for path in reached)), ""):
@@ -135,16 +160,24 @@ class FoldChoice:
         A constructor needs the vtable in the moc output, and the vtable needs the destructor. With only a constructor,
         the meta-object may pull in an object that the program did not need, which shows if that has variables.
         """
-        names = [each.member for each in self._ownership.definitions.get(identity, ()) if each.unit == index]
+        names = [
+            each.member
+            for each in self._ownership.definitions.get(identity, ())
+            if each.unit == index
+        ]
         if any(member.name.startswith("~") for member in names):
             return True
-        has_variables = any(self._files.facts(part).has_variables for part in self._reach.parts[index])
+        has_variables = any(
+            self._files.facts(part).has_variables for part in self._reach.parts[index]
+        )
         return any(member.special for member in names) and not has_variables
 
     def _hidden_type(self, header: str, own: dict[str, None], added: list[str]) -> str:
         """A type in a signature whose name the source declares again in the class's namespace, where it wins."""
         classes = self._files.facts(header).classes
-        for scope in sorted({each for one in classes for each in enclosing(one.name.rpartition("::")[0]) if each}):
+        for scope in sorted(
+            {each for one in classes for each in enclosing(one.name.rpartition("::")[0]) if each}
+        ):
             if declared := [names for path in added if (names := self._types_in(path, scope))]:
                 words = self._words(header, _SIGNATURES) | self._words(header, _PROPERTIES)
                 for name in sorted(set().union(*(words & names for names in declared))):
@@ -172,7 +205,9 @@ class FoldChoice:
 
     def _types_in(self, path: str, scope: str) -> set[str]:
         if (path, scope) not in self._types:
-            self._types[path, scope] = {name for where, name in self._files.facts(path).types if where == scope}
+            self._types[path, scope] = {
+                name for where, name in self._files.facts(path).types if where == scope
+            }
         return self._types[path, scope]
 
     def _words(self, header: str, pattern: re.Pattern[bytes]) -> set[str]:

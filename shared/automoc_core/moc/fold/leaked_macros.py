@@ -60,7 +60,9 @@ class LeakedMacros:
         code = Text(files.read(fold.input)).code
         words = identifiers(code)
         # The output also includes standard headers, which use lower-case names such as `new` and `max`.
-        leaked = set().union(*((files.facts(path).defines & words) | self._lower(path) for path in defining))
+        leaked = set().union(
+            *((files.facts(path).defines & words) | self._lower(path) for path in defining)
+        )
         suspects: set[str] = set()
         if added_unread:
             if not any(map(_X11_HEADER.match, own_unread)):
@@ -76,13 +78,23 @@ class LeakedMacros:
 
         def undone(names: set[str]) -> tuple[str, ...]:
             free = (name for name in names - from_flags if not _NEVER_UNDONE.fullmatch(name))
-            return tuple(sorted(name for name in free if not any(name in files.facts(path).defines for path in own)))
+            return tuple(
+                sorted(
+                    name
+                    for name in free
+                    if not any(name in files.facts(path).defines for path in own)
+                )
+            )
 
-        return fold._replace(undefine=undone(leaked), suspects=undone(suspects - leaked - _KEYWORDS))
+        return fold._replace(
+            undefine=undone(leaked), suspects=undone(suspects - leaked - _KEYWORDS)
+        )
 
     def _lower(self, path: str) -> set[str]:
         if path not in self._lower_case:
-            self._lower_case[path] = {name for name in self._files.facts(path).defines if name.islower()}
+            self._lower_case[path] = {
+                name for name in self._files.facts(path).defines if name.islower()
+            }
         return self._lower_case[path]
 
 

@@ -26,12 +26,16 @@ def wrapper_text(wrapper: str, folds: Sequence[Fold], first: Iterable[str] = ())
     for fold in folds:
         used = identifiers(Text(read_output(fold.output) or b"").code) if fold.suspects else set()
         suspects = [name for name in fold.suspects if name in used]
-        saved = (*fold.undefine, *suspects) if fold is not folds[-1] else ()  # the next header may need them
+        saved = (
+            (*fold.undefine, *suspects) if fold is not folds[-1] else ()
+        )  # the next header may need them
         lines = _for_each('#pragma push_macro("{}")', saved) + _for_each("#undef {}", fold.undefine)
         if suspects:
             # windows.h renames members such as SendMessage, and may have done so before the class was declared.
             lines += f"#ifndef _WIN32\n{_for_each('#undef {}', suspects)}#endif\n"
-        lines += f"#include {include_name(fold.output, wrapper)}\n" + _for_each('#pragma pop_macro("{}")', saved)
+        lines += f"#include {include_name(fold.output, wrapper)}\n" + _for_each(
+            '#pragma pop_macro("{}")', saved
+        )
         text += f"#if {fold.condition}\n{lines}#endif\n" if fold.condition else lines
     return text
 
