@@ -46,13 +46,10 @@ from .model.plan import Compile, Extra, Job
 from .model.setting_typos import TypoCheck
 from .model.settings import BUILD_DIR, PCH, Resolve, Setting, Settings, read_values
 from .model.target import Config, NamedOutput, Target, Unit
-from .qt.build_flags import build_flags, is_qt_library, library_suffix, standard_flags
-from .qt.headers import Qt, dotted, qt_on_path
+from .qt import api as qt
 
 if TYPE_CHECKING:
     from .engine.host import Outcome, Shell
-    from .qt.installations import Installation
-    from .qt.module_flags import ModuleFlags
 
 __all__ = [
     "BUILD_DIR",
@@ -85,10 +82,8 @@ __all__ = [
     "Target",
     "TypoCheck",
     "Unit",
-    "build_flags",
     "compile_arguments",
     "digest",
-    "dotted",
     "error",
     "file_stamp",
     "flatten",
@@ -96,16 +91,14 @@ __all__ = [
     "gc_paused",
     "generator_for",
     "include_folder",
-    "is_qt_library",
     "is_under",
-    "library_suffix",
     "list_folder",
     "parse_flags",
     "portable",
+    "qt",
     "relative",
     "render",
     "split_command",
-    "standard_flags",
     "target_folder",
     "unreadable",
 ]  # fmt: skip
@@ -116,65 +109,10 @@ def read_settings(lookup: Callable[[Setting[Any]], Any], resolve: Resolve) -> Se
     return read_values(SETTINGS, lookup, resolve)
 
 
-def find_qt(version: object, setting: str, environ: Mapping[str, str]) -> Installation:
-    """`setting` is the name under which the user gave `version`."""
-    from .qt.installations import choose_at_least, read_version  # noqa: PLC0415
-
-    return choose_at_least(read_version(version, setting), environ)
-
-
-def version_wanted(version: object, earlier: object) -> object:
-    """A search leaves only the major version in QT_VERSION, but the least version of an earlier one still holds."""
-    return earlier if str(earlier).startswith(f"{version}.") else version
-
-
-def qt_tool(
-    name: str, flags: Flags, find: Callable[[], Installation], environ: Mapping[str, str]
-) -> str:
-    """A tool of the Qt on the include path, or else of the one that `find` gives."""
-    from .qt.executables import locate_tool  # noqa: PLC0415
-
-    qt = qt_on_path(flags)
-    if qt is None:
-        installation = find()
-        qt = Qt(installation.version, installation.headers)
-    return locate_tool(name, qt, environ)
-
-
 def goal_jobs(goal: str, runners: Sequence[Runner]) -> list[tuple[Runner, Job]]:
     by_key = {each.target.key: each for each in runners}
     jobs = GOALS[goal].goal_jobs([(each.target, each.notes) for each in runners])
     return [(by_key[target.key], job) for target, job in jobs]
-
-
-def module_flags(
-    qt: Installation, modules: Any, compiler: Flags, environ: Mapping[str, str]
-) -> ModuleFlags:
-    from .qt import module_flags  # noqa: PLC0415
-
-    return module_flags.module_flags(qt, module_names(modules), compiler, environ)
-
-
-def installed_modules(headers: str) -> list[str]:
-    folders = (
-        name.rstrip("/").removesuffix(".framework")
-        for name in list_folder(headers)
-        if name.endswith("/")
-    )
-    return sorted(name[2:] for name in folders if name.startswith("Qt") and name[2:].isalnum())
-
-
-def with_qt(flags: Flags, find: Callable[[], Installation]) -> Flags:
-    """For outputs that need a tool of Qt's but compile nothing, so that their script need not name a module."""
-    return (
-        flags if qt_on_path(flags) else flags._replace(includes=(*flags.includes, find().headers))
-    )
-
-
-def module_names(value: Any) -> list[str]:
-    from .qt.module_names import module_names  # noqa: PLC0415
-
-    return module_names(value)
 
 
 def run_compile(

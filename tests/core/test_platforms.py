@@ -17,8 +17,10 @@ QT6 = {"include/QtCore/qconfig.h": '#define QT_VERSION_STR "6.8.0"'}
 
 
 def flags_for(folder, modules, *compiler):
-    qt = api.find_qt(6, "", {"QTDIR": str(folder), "PATH": ""})
-    return api.module_flags(qt, modules, api.parse_flags(compiler or ["g++"], str(folder), {}), {})
+    qt = api.qt.find_qt(6, "", {"QTDIR": str(folder), "PATH": ""})
+    return api.qt.module_flags(
+        qt, modules, api.parse_flags(compiler or ["g++"], str(folder), {}), {}
+    )
 
 
 def described(name, needs="", has_library=True):
@@ -67,7 +69,7 @@ def test_windows_gets_an_entry_point_and_no_fpic(tmp_path):
 )
 def test_release_builds_get_qt_no_debug(words, is_release):
     assert (
-        "-DQT_NO_DEBUG" in api.build_flags("6.8.0", api.parse_flags(words.split(), "/", {}))
+        "-DQT_NO_DEBUG" in api.qt.build_flags("6.8.0", api.parse_flags(words.split(), "/", {}))
     ) == is_release
 
 

@@ -12,7 +12,7 @@ from automoc_core.qt.headers import Qt
 from automoc_core.report.explain import in_words
 from plans import Host
 
-QT = api.find_qt(5, "", os.environ)
+QT = api.qt.find_qt(5, "", os.environ)
 FOLDERS = [QT.headers, *(f"{QT.headers}/Qt{name}" for name in ("Core", "Gui", "Widgets"))]
 CROWD = {f"s{number}.cpp": "#include <QWidget>\n" for number in range(6)}
 
@@ -71,7 +71,7 @@ def test_an_entry_is_made_only_where_it_pays():
 
 @pytest.mark.parametrize("major", [5, 6])
 def test_each_entry_really_includes_the_smaller_ones(major):
-    qt = api.find_qt(major, "", os.environ)
+    qt = api.qt.find_qt(major, "", os.environ)
     index = QtIndex(Qt(qt.version, qt.headers), api.MemoryStore())
     flags = machine.run(["pkg-config", "--cflags", f"Qt{major}Quick", f"Qt{major}Widgets"]).split()
     for name in (name for name in MENU if MENU[name].holds):

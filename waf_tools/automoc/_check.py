@@ -10,7 +10,8 @@ from waflib import Configure, Utils
 
 from automoc_core import api
 
-from ._describe import USELIB_PREFIX, flags_of, script_place
+from ._describe import flags_of, script_place
+from ._qt import USELIB_PREFIX
 
 
 @Configure.conf  # type: ignore[untyped-decorator]
@@ -19,20 +20,20 @@ def check_qt(conf: Any, modules: Any = "Core", version: Any = None) -> bool:
     env, compiler = conf.env, flags_of(conf.env, conf.path.abspath())
     conf.start_msg("Checking for Qt")
     try:
-        qt, queue, found = _find_qt(conf, version), api.module_names(modules), {}
+        qt, queue, found = _find_qt(conf, version), api.qt.module_names(modules), {}
         for (
             module
         ) in queue:  # with what they need, so that qt_modules= may name less than was checked
-            found[module] = api.module_flags(qt, [module], compiler, _search_environ(conf))
+            found[module] = api.qt.module_flags(qt, [module], compiler, _search_environ(conf))
             queue += sorted(set(found[module].modules) - set(queue))
     except api.AutomocError as failure:
         conf.end_msg("not found", "YELLOW")
         conf.fatal(failure.at(*script_place(conf.path, "check_qt")).render(conf.srcnode.abspath()))
-    conf.end_msg(f"{api.dotted(qt.version)}, from {qt.origin}")
+    conf.end_msg(f"{api.qt.dotted(qt.version)}, from {qt.origin}")
     env._AUTOMOC_QT_ASKED = str(version or env._AUTOMOC_QT_ASKED or env.QT_VERSION or "")
     env.QT_VERSION, env.QT_FULL_VERSION, env._AUTOMOC_QT_HEADERS = (
         qt.major,
-        api.dotted(qt.version),
+        api.qt.dotted(qt.version),
         qt.headers,
     )
     for module, flags in found.items():
@@ -53,15 +54,15 @@ def store_every_module(conf: Any, major: int, wanted: list[str], prefix: str) ->
         env._AUTOMOC_NOT_FOUND = failure.diagnostics[0].message
         return False
     conf.msg(
-        f"Checking for the modules of Qt {major}", f"{api.dotted(qt.version)}, from {qt.origin}"
+        f"Checking for the modules of Qt {major}", f"{api.qt.dotted(qt.version)}, from {qt.origin}"
     )
-    env._AUTOMOC_EVERY_MODULE, env._AUTOMOC_QT_HEADERS = api.dotted(qt.version), qt.headers
-    for module in api.module_names(wanted) or api.installed_modules(qt.headers):
+    env._AUTOMOC_EVERY_MODULE, env._AUTOMOC_QT_HEADERS = api.qt.dotted(qt.version), qt.headers
+    for module in api.qt.module_names(wanted) or api.qt.installed_modules(qt.headers):
         with contextlib.suppress(api.AutomocError):
             _store_flags(
                 env,
                 prefix + module.upper(),
-                api.module_flags(qt, [module], compiler, _search_environ(conf)),
+                api.qt.module_flags(qt, [module], compiler, _search_environ(conf)),
             )
     return True
 
@@ -97,14 +98,14 @@ def qt_tool(context: Any, name: str) -> str:
 
 def find_tool(context: Any, name: str) -> str:
     flags = api.Flags(includes=tuple(filter(None, [context.env._AUTOMOC_QT_HEADERS])))
-    return api.qt_tool(name, flags, lambda: _find_qt(context, None), _search_environ(context))
+    return api.qt.qt_tool(name, flags, lambda: _find_qt(context, None), _search_environ(context))
 
 
 def _find_qt(context: Any, version: Any) -> Any:
-    wanted = version or api.version_wanted(
+    wanted = version or api.qt.version_wanted(
         context.env.QT_VERSION or None, context.env._AUTOMOC_QT_ASKED
     )
-    return api.find_qt(wanted, "the Qt version", _search_environ(context))
+    return api.qt.find_qt(wanted, "the Qt version", _search_environ(context))
 
 
 def _search_environ(context: Any) -> dict[str, str]:

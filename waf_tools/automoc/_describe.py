@@ -12,8 +12,6 @@ from waflib import Errors, Node, Utils
 
 from automoc_core import api
 
-USELIB_PREFIX = "AUTOMOC_QT_"
-
 
 class Declaration(NamedTuple):
     """What posting found out; kept on the task generator as `_automoc`."""

@@ -7,72 +7,19 @@ import re
 from functools import partial
 from typing import Any
 
-from waflib import Errors, Logs, TaskGen
+from waflib import Logs
 from waflib.Build import StepContext
 
 from automoc_core import api
 
+from . import _qt  # noqa: F401 - it registers its methods
 from ._build import Build
-from ._describe import USELIB_PREFIX, declare, flags_of, script_place, used_generators
+from ._describe import declare, script_place, used_generators
+from ._methods import register, waf_error
 from ._old_names import automoc_read_old_names
 from ._tasks import explain_failure, plan_before_running
 
 _LISTED = re.compile(f"(?is).*({'|'.join(map(re.escape, api.LISTED_SUFFIXES))})$")
-
-
-def register(method: Any, features: str, before: str = "", after: str = "") -> None:
-    TaskGen.feature(*features.split())(method)
-    TaskGen.before_method(*before.split())(method)
-    TaskGen.after_method(*after.split())(method)
-
-
-def _waf_error(generator: Any, failure: api.AutomocError, *words: str) -> Any:
-    place = script_place(generator.path, *words, generator.get_name())
-    return Errors.WafError(failure.at(*place).render(generator.bld.srcnode.abspath()))
-
-
-def automoc_use_modules(self: Any) -> None:
-    if not hasattr(self, "qt_modules"):
-        return
-    try:
-        modules = api.module_names(self.qt_modules)
-        for module in modules:
-            if module not in self.env._AUTOMOC_MODULES:
-                raise api.error(
-                    f"qt_modules names {module!r}, which was not configured\n"
-                    f"Add conf.check_qt({module!r}) to configure()."
-                )
-    except api.AutomocError as failure:
-        raise _waf_error(self, failure, "qt_modules") from None
-    self._automoc_uselibs = [USELIB_PREFIX + module for module in modules]
-
-
-def automoc_add_uselibs(self: Any) -> None:
-    """Its own modules, and those of all that it uses. In `use=`, each name would cost Waf a slow exception."""
-    used = [*map(self.bld.get_tgen_by_name, self.tmp_use_seen), self]
-    names = (name for each in used for name in getattr(each, "_automoc_uselibs", ()))
-    self.uselib = [*self.uselib, *dict.fromkeys(names)]
-
-
-def automoc_add_build_flags(self: Any) -> None:
-    """Also for generators without our features, which get Qt through `use=`."""
-    env = self.env
-    uselibs = self.to_list(getattr(self, "uselib", []))
-    if hasattr(self, "_automoc_has_qt") or any(name.startswith(USELIB_PREFIX) for name in uselibs):
-        flags = flags_of(env, self.get_cwd().abspath())
-        added = [
-            *api.standard_flags(env.QT_VERSION, flags),
-            *api.build_flags(env.QT_FULL_VERSION or "", flags),
-        ]
-        env.prepend_value("CXXFLAGS", added)
-        suffix = api.library_suffix(flags.rest)
-        # A static module must come before those that it needs, whatever the order of their uselibs.
-        last = {name: index for index, name in enumerate(env.LIB) if api.is_qt_library(name)}
-        env.LIB = [
-            name + suffix * (name in last)
-            for index, name in enumerate(env.LIB)
-            if last.get(name, index) == index
-        ]
 
 
 def automoc_take_sources(self: Any) -> None:
@@ -81,7 +28,7 @@ def automoc_take_sources(self: Any) -> None:
     try:
         self._automoc = declare(self)
     except api.AutomocError as failure:
-        raise _waf_error(self, failure, failure.diagnostics[0].message.split()[0]) from None
+        raise waf_error(self, failure, failure.diagnostics[0].message.split()[0]) from None
     typos, place = Build.of(self.bld).typos, partial(script_place, self.path)
     if found := typos.check(vars(self), place, lower=True) + typos.check(self.env.keys(), place):
         Logs.warn("%s", api.render(found, self.bld.srcnode.abspath()))
@@ -161,7 +108,7 @@ def automoc_create_planner(self: Any) -> None:
             "this target has no C++ source, so Waf gave it no compiler\n"
             "Add 'cxx' to its features, and one of 'cxxprogram', 'cxxstlib' and 'cxxshlib'."
         )
-        raise _waf_error(self, failure)
+        raise waf_error(self, failure)
     folder = api.include_folder(declared.folder)
     if any(
         "missing-include-dirs" in flag for flag in self.env.CFLAGS
@@ -218,14 +165,6 @@ register(
     _OURS,
     before="automoc_use_modules automoc_take_sources automoc_skip_own_output",
 )
-register(automoc_use_modules, "cxx c qt automoc", before="process_use")
-register(
-    automoc_add_uselibs,
-    "cxx c d fc use",
-    before="propagate_uselib_vars apply_incpaths",
-    after="process_use",
-)
-register(automoc_add_build_flags, "cxx", after="propagate_uselib_vars")
 register(automoc_take_sources, _OURS, before="process_source")
 register(automoc_skip_own_output, "cxx", before="process_source")
 register(

@@ -116,7 +116,7 @@ def automoc_read_old_names(self: Any) -> None:
     ):
         if name[3:] in checked:
             self.qt_modules = [
-                *api.module_names(getattr(self, "qt_modules", [])),
+                *api.qt.module_names(getattr(self, "qt_modules", [])),
                 checked[name[3:]],
             ]
         elif env._AUTOMOC_NOT_FOUND:

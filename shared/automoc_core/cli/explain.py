@@ -114,7 +114,7 @@ def _flags(includes: list[str], settings: api.Settings, top: str) -> api.Flags:
         words += api.forced_include(words[:1], header)
     needs_qt = header is True or settings[URI]
     if needs_qt and qt_on_path(api.parse_flags(words, top, os.environ)) is None:
-        headers = api.find_qt(None, "", os.environ).headers
+        headers = api.qt.find_qt(None, "", os.environ).headers
         modules = sorted(
             name
             for name in api.list_folder(headers)

@@ -4,8 +4,7 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Collection, Iterator, Mapping
-from functools import partial
+from collections.abc import Collection, Iterator
 from typing import Any, NamedTuple
 
 import SCons.Node.FS
@@ -15,8 +14,9 @@ import SCons.Util
 
 from automoc_core import api
 
-from . import _old_names
+from . import _old_names, _qt
 from ._declarations import DECLARED, Declaration
+from ._environment import env_flags, environ_of, parsed_flags, quoted_words, top_of
 from ._files import NodeFiles, SConsignStore, compiled_path, is_made, tree_of, variant_root
 
 _HOMES: dict[Any, Declaration] = {}  # the target of each generated source's object
@@ -133,7 +133,7 @@ def _describe(declared: Declaration) -> Description:
         ]
         flags = env_flags(declared.env, declared.node, declared.kind == "shared")
         if declared.kind == "outputs":
-            flags = api.with_qt(flags, partial(find_qt, declared.env))
+            flags = _qt.with_qt(declared.env, flags)
         index(flags, own, Model(builder, declared.env, declared.cwd, None))
     folders = {
         each: _folder(each) for each in {declared, *map(DECLARED.objects.get, objects)} if each
@@ -206,10 +206,6 @@ def compile_flags(target: Any, source: Any, env: Any, for_signature: bool) -> An
     return [*map(SCons.Subst.Literal, words)]
 
 
-def top_of(env: Any) -> str:
-    return str(env.fs.Top.get_abspath())
-
-
 def settings_of(env: Any, cwd: Any) -> api.Settings:
     def lookup(setting: api.Setting[Any]) -> Any:
         value = _old_names.setting(env, setting.name, env.get(setting.name))
@@ -240,35 +236,6 @@ def host_depends(env: Any, job: api.Job) -> list[Any]:
     ]
 
 
-def environ_of(env: Any) -> Mapping[str, str]:
-    return {
-        name: os.pathsep.join(map(str, api.flatten(value))) for name, value in env["ENV"].items()
-    }
-
-
-def find_qt(env: Any) -> Any:
-    version = api.version_wanted(env.get("QT_VERSION"), env.get("_AUTOMOC_QT_ASKED"))
-    return api.find_qt(version, "QT_VERSION", search_environ(env))
-
-
-def search_environ(env: Any) -> dict[str, str]:
-    """SCons hides the caller's environment from commands, but that is where users say where Qt is."""
-    own = environ_of(env)
-    environ = {
-        **os.environ,
-        **own,
-        "PATH": os.pathsep.join(filter(None, (os.environ.get("PATH"), own.get("PATH")))),
-    }
-    for name in ("QTDIR", "QT4DIR", "QT5DIR", "QT6DIR", "PKG_CONFIG"):
-        if env.get(name):
-            environ[name] = (
-                env.subst(f"${name}")
-                if name == "PKG_CONFIG"
-                else env.Dir(env[name]).srcnode().get_abspath()
-            )
-    return environ
-
-
 def _substituted(env: Any, value: Any) -> Any:
     if isinstance(value, str):
         return env.subst(value, raw=1) if "$" in value else value
@@ -292,7 +259,7 @@ def command_words(node: Any, env: Any) -> list[str]:
     template = env.get("SHCXXCOM" if node.attributes.shared else "CXXCOM")
     if not isinstance(template, str) or "\n" in template:
         return []
-    return _quoted_words(
+    return quoted_words(
         env.Override({"TEMPFILE": PlainCommand}), template.lstrip("@-"), node, node.sources[0]
     )
 
@@ -309,44 +276,16 @@ def unquote(word: str) -> str:
         return word
 
 
-def env_flags(env: Any, node: Any = None, shared: bool = False, ours: str = "") -> api.Flags:
-    """The flags that an environment has for C++ in general."""
-    template = (
-        "$SHCXX $SHCXXFLAGS $SHCCFLAGS $_CCCOMCOM"
-        if shared
-        else "$CXX $CXXFLAGS $CCFLAGS $_CCCOMCOM"
-    )
-    source = node.sources[0] if node is not None and node.sources else node
-    return _parsed(
-        env,
-        _quoted_words(env, template if env.get("CXX") else "c++ $_CPPINCFLAGS", node, source),
-        ours,
-    )
-
-
 def _object_flags(node: Any) -> api.Flags:
     env, shared = node.get_build_env(), node.attributes.shared
     ours, words = api.include_folder(_folder(DECLARED.objects[node])), command_words(node, env)
     compiler = [
-        *map(unquote, _quoted_words(env, "$SHCXX" if shared else "$CXX", node, node.sources[0]))
+        *map(unquote, quoted_words(env, "$SHCXX" if shared else "$CXX", node, node.sources[0]))
     ]
     source, object_ = compiled_path(node.sources[0]), node.get_abspath()
     kept = api.compile_arguments([*map(unquote, words)], compiler, source, object_, top_of(env))
     return (
-        _parsed(env, [words[index] for index in kept], ours)
+        parsed_flags(env, [words[index] for index in kept], ours)
         if kept
         else env_flags(env, node, shared, ours)
-    )
-
-
-def _quoted_words(env: Any, template: str, target: Any, source: Any) -> list[str]:
-    nodes = ([target], [source]) if target is not None else (None, None)
-    words = env.subst_list(template, SCons.Subst.SUBST_CMD, *nodes)[0]
-    return [*map(str, SCons.Subst.escape_list(words, env.get("ESCAPE", str)))]
-
-
-def _parsed(env: Any, words: list[str], ours: str) -> api.Flags:
-    environ, top = environ_of(env), top_of(env)
-    return api.parse_flags(
-        api.shell_words(" ".join(words), env.get("SHELL", "sh"), environ, top), top, environ, ours
     )
