@@ -18,6 +18,7 @@ from . import _internals, _methods, _old_names
 from ._actions import CompileAction, LinkAction, log_defaults
 from ._declarations import DECLARED, MARKER, Declaration, Named
 from ._describe import compile_flags, settings_of
+from ._environment import or_stop
 from ._files import tree_of, variant_root
 from ._graph import AutomocWarning
 from ._scanners import MocScanner, NamedOutputBuilder, link_scanner, offer_goals, output_builder
@@ -162,7 +163,7 @@ def _name_output(declared: Declaration, source: Any) -> None:
     ]
     if not variant_root(cwd):
         trees += [tree_of(root) for root in [variant_root(declared.node.dir)] if root]
-        if build_dir := _methods.or_stop(env, lambda: settings_of(env, cwd)[api.BUILD_DIR]):
+        if build_dir := or_stop(env, lambda: settings_of(env, cwd)[api.BUILD_DIR]):
             trees.append((build_dir, cwd.get_abspath()))
     path = DECLARED.output_names.name(
         generator, source.get_abspath(), [*trees, tree_of(cwd)], cwd.get_abspath()

@@ -7,10 +7,10 @@ import re
 import shlex
 from collections.abc import Sequence
 
-from ...api import installed_modules
 from ...base.files import read_output
 from ...base.names import is_under, portable
 from ...model.compiler_flags import Flags
+from ...qt.api import installed_modules
 from ...qt.headers import qt_on_path
 from ..project import Product, modules_included, outside_includes
 from .configure import Json
