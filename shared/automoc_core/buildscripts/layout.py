@@ -20,13 +20,16 @@ Value = Union[str, Sequence[str]]  # an expression, or the expressions of a list
 def text(value: str) -> str:
     """An expression for a string that may hold the marks of folders and of Qt's tools."""
     pieces = (
-        (f"qt_tool({piece[3:]!r})" if piece.startswith("qt:") else piece)
-        if number % 2
-        else repr(piece)
+        _reference(piece) if number % 2 else repr(piece)
         for number, piece in enumerate(_MARK.split(value))
         if piece
     )
     return " + ".join(pieces) or "''"
+
+
+def _reference(mark: str) -> str:
+    kind, _, name = mark.partition(":")
+    return {"qt": f"qt_tool({name!r})", "env": f"os.environ.get({name!r}, '')"}.get(kind, mark)
 
 
 def texts(values: Iterable[str]) -> list[str]:
@@ -81,6 +84,7 @@ def heading(project: Project, body: Sequence[str], always: Iterable[str] = ()) -
     lines = [f"# {project.origin}", *(f"# {line}" for line in todo_lines(project.todos)), ""]
     imports = {
         *always,
+        *(["os"] if uses(body, "os") else []),
         *(it for name, modules in helpers.IMPORTS.items() if uses(body, name) for it in modules),
     }
     lines += [*(f"import {name}" for name in sorted(imports)), ""] if imports else []

@@ -5,7 +5,6 @@ from __future__ import annotations
 import argparse
 import os
 import sys
-import tempfile
 from collections.abc import Mapping
 
 from ..base import outputs
@@ -14,7 +13,11 @@ from ..base.files import read_output
 from ..buildscripts.from_cmake.configure import CMake
 from ..buildscripts.from_cmake.reader import read_project
 from ..buildscripts.layout import todo_lines
+from ..buildscripts.project import Project
+from ..buildscripts.readers.environment import Environment
+from ..buildscripts.references import with_references
 from ..buildscripts.sconstruct import sconstruct
+from ..buildscripts.workspace import workspace_for
 from ..buildscripts.wscript import wscript
 from ..qt.headers import Qt, dotted
 from ..qt.installations import choose
@@ -51,9 +54,29 @@ def run(options: argparse.Namespace) -> int:
         if options.to in (None, host)
     ]
     _check_free(top, dict.fromkeys(names), options)
-    with tempfile.TemporaryDirectory(prefix="automoc-migrate-") as scratch:
-        defines = [f"-D{each}" for each in options.defines]
-        project, qt = read_project(CMake(options.cmake, top, os.path.realpath(scratch), defines))
+    with workspace_for(top) as workspace:
+        defines = [f"-D{workspace.redirect(define)}" for define in options.defines]
+
+        def read(environ: dict[str, str]) -> tuple[Project, Qt | None]:
+            workspace.reset()
+            given = workspace.environ(environ)
+            try:
+                return read_project(
+                    CMake(options.cmake, workspace.top, workspace.build, defines, given)
+                )
+            except AutomocError as failure:
+                raise AutomocError(
+                    *(
+                        item._replace(
+                            path=workspace.restore(item.path),
+                            message=workspace.restore(item.message),
+                        )
+                        for item in failure.diagnostics
+                    )
+                ) from None
+
+        (project, qt), reading = Environment(read).settle(lambda: workspace.build_files)
+        project = with_references(project, reading.stand_ins, workspace.mirror)
     _check_free(top, project.saved, options)
     vendored = os.path.isdir(os.path.join(top, PLACES["waf"]))
     scripts = {

@@ -40,7 +40,10 @@ class CodeModel(NamedTuple):
 
 
 class CMake:
-    def __init__(self, program: str, top: str, build: str, options: Sequence[str]) -> None:
+    def __init__(
+        self, program: str, top: str, build: str, options: Sequence[str], environ: dict[str, str]
+    ) -> None:
+        self._environ = environ
         if not os.path.isfile(os.path.join(top, "CMakeLists.txt")):
             raise error(
                 f"there is no CMakeLists.txt in {top}\nRun this in the project's top folder, or name that one."
@@ -66,6 +69,7 @@ class CMake:
         model = self._run(
             *("--trace-expand", "--trace-format=json-v1", f"--trace-redirect={trace}"),
             "-DCMAKE_POLICY_VERSION_MINIMUM=3.5",
+            "-DCMAKE_EXPORT_NO_PACKAGE_REGISTRY=ON",
             f"-DCMAKE_INSTALL_PREFIX={INSTALL_PREFIX}",
             f"-DAutomoc4_DIR={PACKAGE}",
             f"-DAUTOMOC4_CONFIG_FILE={PACKAGE / 'Automoc4Config.cmake'}",  # for KDE's own FindAutomoc4.cmake
@@ -93,7 +97,7 @@ class CMake:
         return listing
 
     def _run(self, *arguments: str) -> CodeModel:
-        result = run([self.program, "-S", self.top, "-B", self.build, *arguments], os.environ)
+        result = run([self.program, "-S", self.top, "-B", self.build, *arguments], self._environ)
         if result.status:
             said = result.err.decode("utf-8", "replace").strip()
             raise error(

@@ -1,0 +1,1 @@
+"""Each reader fills the model from one kind of project."""

@@ -1,0 +1,90 @@
+"""The copy that the old tool works on, and the stand-ins for the environment's values."""
+
+import os
+from pathlib import Path
+
+import pytest
+
+import machine
+from automoc_core.base.diagnostics import AutomocError
+from automoc_core.buildscripts.readers.environment import Environment
+from automoc_core.buildscripts.workspace import workspace_for
+
+
+def contents(root):
+    return {path: path.read_bytes() for path in root.rglob("*") if path.is_file()}
+
+
+@pytest.mark.parametrize(
+    "name",
+    ["own.h", "../common/version.h", "../../far/x.h", "linked/x.h", "link.h", "inner/own.h"],
+)
+def test_no_write_to_the_copy_reaches_a_file_of_the_users(tmp_path, name):
+    names = ["a/app/own.h", "a/common/version.h", "far/x.h", "elsewhere/x.h", "a/unnamed/x.h"]
+    machine.write(tmp_path, dict.fromkeys(names, "mine"))
+    top = tmp_path / "a/app"
+    (top / "CMakeLists.txt").write_text(f"file(WRITE ${{CMAKE_SOURCE_DIR}}/{name} x)")
+    (top / "linked").symlink_to(tmp_path / "elsewhere")
+    (top / "link.h").symlink_to("../../elsewhere/x.h")
+    (top / "inner").symlink_to(top)
+    before = contents(tmp_path)
+    with workspace_for(str(top)) as workspace:
+        copy = Path(workspace.top, name)
+        assert copy.read_text() == "mine"
+        copy.write_text("changed")
+        assert not Path(workspace.top, "../unnamed").exists()
+    assert contents(tmp_path) == before
+
+
+def test_the_projects_own_path_leads_to_the_copy_and_old_builds_stay_behind(tmp_path):
+    files = {
+        "CMakeLists.txt": f"set(X {tmp_path}/x)",
+        "old/CMakeCache.txt": "",
+        "build/a.cmake": "",
+    }
+    machine.write(tmp_path, files)
+    os.mkfifo(tmp_path / "pipe")
+    with workspace_for(str(tmp_path)) as workspace:
+        assert Path(workspace.top, "CMakeLists.txt").read_text() == f"set(X {workspace.top}/x)"
+        assert sorted(os.listdir(workspace.top)) == ["CMakeLists.txt", "build"]
+
+
+def test_git_works_in_the_copy_of_a_subfolder(tmp_path):
+    machine.write(tmp_path, {"app/CMakeLists.txt": ""})
+    git = [machine.need("git"), "-c", "user.name=n", "-c", "user.email=n@example.org"]
+    for words in ("init -q", "add .", "commit -qm first", "tag v1"):
+        machine.run([*git, *words.split()], tmp_path)
+    with workspace_for(str(tmp_path / "app")) as workspace:
+        assert machine.run([*git, "describe", "--tags"], workspace.top) == "v1\n"
+
+
+def settle(tmp_path, read):
+    (tmp_path / "CMakeLists.txt").write_text("set(X $ENV{KEY})")
+    return Environment(read).settle(lambda: [str(tmp_path / "CMakeLists.txt")])
+
+
+@pytest.mark.parametrize("value", ["root", "1", "two words", "it's", ""])
+def test_a_value_is_told_from_equal_text_of_the_projects_own(tmp_path, monkeypatch, value):
+    monkeypatch.setenv("KEY", value)
+    (own, taken), reading = settle(tmp_path, lambda environ: [value, environ["KEY"]])
+    assert own == value
+    assert reading.stand_ins == {taken: "KEY"}
+
+
+def test_a_variable_that_no_build_file_names_is_found_by_its_value(tmp_path, monkeypatch):
+    monkeypatch.setenv("READ_BY_A_SCRIPT", "made-up secret")
+    taken, reading = settle(tmp_path, lambda environ: environ["READ_BY_A_SCRIPT"])
+    assert reading.stand_ins[taken] == "READ_BY_A_SCRIPT"
+
+
+def test_a_variable_that_only_decides_keeps_its_effect(tmp_path, monkeypatch):
+    monkeypatch.setenv("KEY", "yes")
+    result, reading = settle(tmp_path, lambda environ: environ["KEY"] == "yes")
+    assert (result, reading.deciding, reading.stand_ins) == (True, ["KEY"], {})
+
+
+@pytest.mark.parametrize("rework", [str.upper, lambda text: text[:5], lambda text: text[::-1]])
+def test_a_reworked_value_is_refused(tmp_path, monkeypatch, rework):
+    monkeypatch.setenv("KEY", "made-up secret")
+    with pytest.raises(AutomocError, match="Unset KEY"):
+        settle(tmp_path, lambda environ: rework(environ["KEY"]))
