@@ -55,7 +55,7 @@ def test_the_adapters_import_only_the_api():
 
 
 @pytest.mark.parametrize(
-    "path", [path for path in ADAPTERS if "old_names" not in path.name], ids=lambda it: it.name
+    "path", [path for path in ADAPTERS if "_old_" not in path.name], ids=lambda it: it.name
 )
 def test_no_adapter_names_a_generator(path):
     """moc is left out, as its name is in the product's own."""

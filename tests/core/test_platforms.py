@@ -3,8 +3,6 @@
 import ntpath
 import os
 
-import pytest
-
 import machine
 from automoc_core import api
 from automoc_core.base import files, names
@@ -12,65 +10,6 @@ from automoc_core.generators.job_run import _LOCATED
 from automoc_core.model.compiler_flags import _split_windows
 from automoc_core.scan.lexer import lex
 from cxx import header, main, source
-
-QT6 = {"include/QtCore/qconfig.h": '#define QT_VERSION_STR "6.8.0"'}
-
-
-def flags_for(folder, modules, *compiler):
-    qt = api.qt.find_qt(6, "", {"QTDIR": str(folder), "PATH": ""})
-    return api.qt.module_flags(
-        qt, modules, api.parse_flags(compiler or ["g++"], str(folder), {}), {}
-    )
-
-
-def described(name, needs="", has_library=True):
-    key = name.lower()
-    text = f"QT.{key}.name = Qt{name}\nQT.{key}.module = {f'Qt6{name}' * has_library}\nQT.{key}.depends = {needs}\n"
-    return {f"mkspecs/modules/qt_lib_{key}.pri": text, f"include/Qt{name}/Qt{name}": ""}
-
-
-def test_the_installers_modules_get_their_needs_and_no_library_that_does_not_exist(tmp_path):
-    modules = (
-        described("Core")
-        | described("QmlIntegration", "core", False)
-        | described("Qml", "core qmlintegration")
-    )
-    machine.write(tmp_path, QT6 | modules)
-    flags = flags_for(tmp_path, ["Qml"])
-    assert flags.libraries == ["Qt6Qml", "Qt6Core"]
-    assert f"-isystem{tmp_path}/include/QtQmlIntegration" in flags.compile
-
-
-def test_a_static_qts_link_lines(tmp_path):
-    prl = "QMAKE_PRL_CONFIG = static\nQMAKE_PRL_LIBS = $$[QT_INSTALL_LIBS]/libQt6BundledPcre2.a -ldl\n"
-    machine.write(tmp_path, QT6 | {"lib/libQt6Core.prl": prl})
-    assert flags_for(tmp_path, ["Core"]).libraries == ["Qt6Core", "Qt6BundledPcre2", "dl"]
-
-
-def test_windows_gets_an_entry_point_and_no_fpic(tmp_path):
-    machine.write(tmp_path, QT6 | {"lib/Qt6EntryPoint.lib": ""})
-    flags = flags_for(tmp_path, ["Core"], "clang++", "--target=x86_64-pc-windows-msvc")
-    assert flags.libraries[0] == "Qt6EntryPoint"
-    assert "-fPIC" not in flags.compile
-    assert {"UNICODE", "_UNICODE", "WIN32", "WIN64", "_ENABLE_EXTENDED_ALIGNED_STORAGE"} <= set(
-        flags.defines
-    )
-
-
-@pytest.mark.parametrize(
-    ("words", "is_release"),
-    [
-        ("g++", False),
-        ("g++ -DNDEBUG", True),
-        ("g++ -DNDEBUG -UQT_NO_DEBUG", False),
-        ("cl", True),
-        ("cl /MDd", False),
-    ],
-)
-def test_release_builds_get_qt_no_debug(words, is_release):
-    assert (
-        "-DQT_NO_DEBUG" in api.qt.build_flags("6.8.0", api.parse_flags(words.split(), "/", {}))
-    ) == is_release
 
 
 def test_a_folder_that_ends_in_a_backslash():

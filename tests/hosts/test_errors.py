@@ -140,7 +140,7 @@ def test_a_missing_module(project):
     project.modules = ["Nonesuch"]
     log = project.declare().call(*["configure"] * (project.host == "waf"), ok=False)
     assert "has no module 'Nonesuch'" in log
-    assert "libqt5nonesuch5-dev" in log
+    assert "Debian" not in log
 
 
 def test_old_output_among_the_sources_is_warned_of(project):

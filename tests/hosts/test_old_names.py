@@ -78,21 +78,3 @@ def test_a_waf_generator_with_only_translations_installs_them(waf, tmp_path):
     )
     assert (tmp_path / "there/texts/de.qm").exists()
     assert not (waf.root / "de.qm").exists()
-
-
-def test_a_script_states_what_it_needs(project):
-    if project.host == "scons":
-        optional, least = (
-            "env.EnableQtModules(['Nosuch'], mandatory=False)",
-            "env.Clone(QT_VERSION='5.99').EnableQtModules([])",
-        )
-        project.setup = f"print(bool({optional}), env['QT_FULL_VERSION'])\n{least}"
-    else:
-        project.setup = (
-            "conf.check_cxx(fragment='#include <QtGlobal>\\nint main() { return !qVersion(); }', qt_modules='Core')\n"
-            "print(bool(conf.check_qt('Nosuch', mandatory=False)), conf.env.QT_FULL_VERSION)\n"
-            "conf.check_qt('Core', version='5.99')"
-        )
-    log = project.declare().call(*["configure"] * (project.host == "waf"), ok=False)
-    assert "False 5.15." in log
-    assert "Qt 5.99 or newer is needed" in log

@@ -1,5 +1,6 @@
 import machine
 from cxx import pair, when
+from made_up_qt import use_mingw
 from projects import app
 
 SLOTS = "public slots:\n" + "\n".join(
@@ -18,7 +19,7 @@ def slots(project):
 
 
 def test_a_cross_build_takes_predefines_from_the_targets_compiler(project):
-    project.cxx = machine.need("x86_64-w64-mingw32-g++-posix")
+    use_mingw(project)
     project.write(pair("A", "a", SLOTS)).declare(app("a.cpp")).build_arguments()
     project.call("autogen")
     assert slots(project) == ["_WIN32"]

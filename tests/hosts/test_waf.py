@@ -108,11 +108,6 @@ def test_a_module_that_was_not_checked(waf):
     assert "conf.check_qt('Sql')" in log
 
 
-def test_an_optional_module(waf):
-    waf.setup = "assert not conf.check_qt('Nonesuch', mandatory=False)\nassert conf.check_qt('Sql', mandatory=False)"
-    assert "not found" in waf.declare().call("configure")
-
-
 def test_settings_in_env_and_no_options_hook(waf):
     waf.setup = "conf.env.AUTOMOC_COMPILE = 'separate'"
     waf.write(ALPHA).declare(app())

@@ -4,6 +4,7 @@ import pytest
 
 import machine
 from cxx import ALPHA, PING, form, header, pair, qrc, source
+from made_up_qt import use_mingw
 from projects import app
 
 # Logs its arguments and touches its output. Only the preprocessor is real.
@@ -100,7 +101,7 @@ SCons.Script.main()"""
 
 
 def test_a_slot_that_windows_h_has_renamed(project):
-    project.cxx = machine.need("x86_64-w64-mingw32-g++-posix")
+    use_mingw(project)
     body = "public slots:\n    void SendMessage() {}"
     project.write(pair("A", "a", body, top="#include <qt_windows.h>")).declare(
         app("a.cpp", kind="static")
@@ -120,6 +121,7 @@ def test_frameworks_get_a_run_path_and_the_installers_other_headers(scons, tmp_p
     )
     script = (
         f"env = Environment(platform='darwin', tools=['clang', 'clang++', 'applelink', 'automoc'], QTDIR={str(qt)!r})\n"
+        "env.Append(CCFLAGS=['--target=arm64-apple-macos12'])\n"
         "env.EnableQtModules(['Core'])\nenv.Program('app', ['main.cpp'])"
     )
     log = scons.write({"main.cpp": "", "SConstruct": script}).call("-n")

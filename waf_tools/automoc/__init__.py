@@ -1,6 +1,6 @@
 """The Waf tool: `conf.load('automoc')` and `features='qt automoc'`. See docs/waf.md.
 
-Waf calls the three functions below by name. Each imports inside its body, so `import automoc` needs no Waf.
+Waf calls the three functions below by name. They import late, so `import automoc` needs no Waf.
 """
 
 from __future__ import annotations
@@ -9,7 +9,8 @@ import os
 import sys
 from typing import Any
 
-# A copy made by `automoc init` carries the core with it, as does a checkout. That one must win over an installed one.
+# A copy made by `automoc init` carries the core with it, as does a checkout.
+# That core must win over an installed one.
 _HERE = os.path.dirname(os.path.abspath(__file__))
 for _folder in (os.path.join(_HERE, "_vendored"), os.path.join(_HERE, "..", "..", "shared")):
     if os.path.isdir(os.path.join(_folder, "automoc_core")):
@@ -19,9 +20,9 @@ for _folder in (os.path.join(_HERE, "_vendored"), os.path.join(_HERE, "..", ".."
 
 
 def options(opt: Any) -> None:
-    from . import _commands, _old_names  # noqa: F401, PLC0415 - the first defines the commands
+    from . import _commands, _old_configure  # noqa: F401, PLC0415 - the first adds commands
 
-    _old_names.add_options(opt)
+    _old_configure.add_options(opt)
     if not opt.parser.get_option("--automoc-explain"):
         opt.add_option(
             "--automoc-explain", action="store_true", help="say why each file is or is not moc'ed"
@@ -29,9 +30,10 @@ def options(opt: Any) -> None:
 
 
 def configure(conf: Any) -> None:
-    from . import _check, _features, _old_names  # noqa: F401, PLC0415 - the first two register themselves
+    # The first two register themselves with Waf.
+    from . import _check, _features, _old_configure  # noqa: F401, PLC0415
 
-    _old_names.configure(conf)
+    _old_configure.configure(conf)
 
 
 def setup(_bld: Any) -> None:

@@ -1,9 +1,9 @@
-"""conf.check_qt finds Qt and stores each module's flags as a uselib. qt_tool gives the path of any of its tools."""
+"""conf.check_qt, which stores each module's flags as a uselib, and qt_tool."""
 
 from __future__ import annotations
 
-import contextlib
 import os
+from collections.abc import Mapping
 from typing import Any
 
 from waflib import Configure, Utils
@@ -17,102 +17,97 @@ from ._qt import USELIB_PREFIX
 @Configure.conf  # type: ignore[untyped-decorator]
 def check_qt(conf: Any, modules: Any = "Core", version: Any = None) -> bool:
     """Waf itself adds `mandatory=False`, with which a failure returns None."""
-    env, compiler = conf.env, flags_of(conf.env, conf.path.abspath())
+    env = conf.env
     conf.start_msg("Checking for Qt")
     try:
-        qt, queue, found = _find_qt(conf, version), api.qt.module_names(modules), {}
-        for (
-            module
-        ) in queue:  # with what they need, so that qt_modules= may name less than was checked
-            found[module] = api.qt.module_flags(qt, [module], compiler, _search_environ(conf))
-            queue += sorted(set(found[module].modules) - set(queue))
+        maker = flag_maker(conf, version or _version_wanted(env), search_environ(conf))
+        _require_one_qt(env, maker.qt)
+        names = api.qt.module_names(modules)
+        # With those that they need, so that qt_modules= may name less than was checked.
+        found = {name: maker.flags([name]) for name in [*names, *maker.flags(names).modules]}
     except api.AutomocError as failure:
         conf.end_msg("not found", "YELLOW")
         conf.fatal(failure.at(*script_place(conf.path, "check_qt")).render(conf.srcnode.abspath()))
+    qt = maker.qt
     conf.end_msg(f"{api.qt.dotted(qt.version)}, from {qt.origin}")
-    env._AUTOMOC_QT_ASKED = str(version or env._AUTOMOC_QT_ASKED or env.QT_VERSION or "")
-    env.QT_VERSION, env.QT_FULL_VERSION, env._AUTOMOC_QT_HEADERS = (
-        qt.major,
-        api.qt.dotted(qt.version),
-        qt.headers,
-    )
+    env._AUTOMOC_QT_ASKED = str(version or _version_wanted(env) or "")
+    env._AUTOMOC_QT_HEADERS = qt.headers
+    env.QT_VERSION = qt.major
+    env.QT_FULL_VERSION = api.qt.dotted(qt.version)
     for module, flags in found.items():
         env.append_unique("_AUTOMOC_MODULES", [module])
-        _store_flags(env, USELIB_PREFIX + module, flags)
+        for variable, value in uselib_values(env, flags).items():
+            env[f"{variable}_{USELIB_PREFIX}{module}"] = value
     return True
 
 
-def store_every_module(conf: Any, major: int, wanted: list[str], prefix: str) -> bool:
-    """Stores the `wanted` modules, or else all, as uselibs such as QT5CORE. False if there is no such Qt.
-
-    A later check_qt is free to choose another Qt, so this leaves QT_VERSION alone.
-    """
-    env, compiler = conf.env, flags_of(conf.env, conf.path.abspath())
+@Configure.conf  # type: ignore[untyped-decorator]
+def qt_tool(context: Any, name: str) -> str:
+    """The path of any tool of the Qt that check_qt chose, as conf.qt_tool and bld.qt_tool."""
+    env = context.env
     try:
-        qt = _find_qt(conf, major)
+        return find_tool(context, name, env._AUTOMOC_QT_HEADERS if env._AUTOMOC_MODULES else "")
     except api.AutomocError as failure:
-        env._AUTOMOC_NOT_FOUND = failure.diagnostics[0].message
-        return False
-    conf.msg(
-        f"Checking for the modules of Qt {major}", f"{api.qt.dotted(qt.version)}, from {qt.origin}"
+        placed = failure.at(*script_place(context.path, "qt_tool"))
+        return str(context.fatal(placed.render(context.srcnode.abspath())))
+
+
+def find_tool(context: Any, name: str, headers: str) -> str:
+    """A tool of the Qt with these headers. With none, of the Qt that check_qt would choose."""
+    environ = search_environ(context)
+    version = _version_wanted(context.env)
+    flags = api.Flags(includes=(headers,) if headers else ())
+    return api.qt.qt_tool(
+        name, flags, lambda: api.qt.find_qt(version, "the Qt version", environ), environ
     )
-    env._AUTOMOC_EVERY_MODULE, env._AUTOMOC_QT_HEADERS = api.qt.dotted(qt.version), qt.headers
-    for module in api.qt.module_names(wanted) or api.qt.installed_modules(qt.headers):
-        with contextlib.suppress(api.AutomocError):
-            _store_flags(
-                env,
-                prefix + module.upper(),
-                api.qt.module_flags(qt, [module], compiler, _search_environ(conf)),
-            )
-    return True
 
 
-def _store_flags(env: Any, uselib: str, flags: Any) -> None:
-    values = {
+def flag_maker(conf: Any, version: Any, environ: Mapping[str, str]) -> Any:
+    compiler = flags_of(conf.env, conf.path.abspath())
+    qt = api.qt.find_qt(version, "the Qt version", environ, compiler)
+    return api.qt.flag_maker(qt, compiler, environ)
+
+
+def uselib_values(env: Any, flags: Any) -> dict[str, list[str]]:
+    """A module's flags, by Waf's variables. Libraries are in LDFLAGS, as LIB takes no paths."""
+    by_name = env.LIB_ST or "-l%s"
+    libraries = [
+        library if os.path.isabs(library) or library.endswith(".lib") else by_name % library
+        for library in flags.libraries
+    ]
+    return {
         "CXXFLAGS": flags.compile,
         "CFLAGS": flags.compile,  # C may include <QtGlobal>
         "DEFINES": flags.defines,
         "LIBPATH": flags.library_folders,
-        "LIB": flags.libraries,
+        "LDFLAGS": libraries,
         "FRAMEWORKPATH": flags.framework_folders,
         "FRAMEWORK": flags.frameworks,
         "LINKFLAGS": flags.link,
         "RPATH": flags.run_path,
     }
-    for variable, value in values.items():
-        env[f"{variable}_{uselib}"] = value
 
 
-@Configure.conf  # type: ignore[untyped-decorator]
-def qt_tool(context: Any, name: str) -> str:
-    """The path of any tool of the Qt that check_qt chose. Waf offers this as conf.qt_tool and bld.qt_tool."""
-    try:
-        return find_tool(context, name)
-    except api.AutomocError as failure:
-        return str(
-            context.fatal(
-                failure.at(*script_place(context.path, "qt_tool")).render(context.srcnode.abspath())
-            )
-        )
-
-
-def find_tool(context: Any, name: str) -> str:
-    flags = api.Flags(includes=tuple(filter(None, [context.env._AUTOMOC_QT_HEADERS])))
-    return api.qt.qt_tool(name, flags, lambda: _find_qt(context, None), _search_environ(context))
-
-
-def _find_qt(context: Any, version: Any) -> Any:
-    wanted = version or api.qt.version_wanted(
-        context.env.QT_VERSION or None, context.env._AUTOMOC_QT_ASKED
-    )
-    return api.qt.find_qt(wanted, "the Qt version", _search_environ(context))
-
-
-def _search_environ(context: Any) -> dict[str, str]:
-    env, environ = context.env, dict(getattr(context, "environ", os.environ))
-    environ.update(
-        (name, env[name]) for name in ("QTDIR", "QT4DIR", "QT5DIR", "QT6DIR") if env[name]
-    )
+def search_environ(context: Any) -> dict[str, str]:
+    env = context.env
+    environ = dict(getattr(context, "environ", os.environ))
+    for name in ("QTDIR", "QT4DIR", "QT5DIR", "QT6DIR"):
+        if env[name]:
+            environ[name] = env[name]
     if env.PKGCONFIG:
         environ["PKG_CONFIG"] = Utils.to_list(env.PKGCONFIG)[0]
     return environ
+
+
+def _version_wanted(env: Any) -> Any:
+    return api.qt.version_wanted(env.QT_VERSION or None, env._AUTOMOC_QT_ASKED)
+
+
+def _require_one_qt(env: Any, qt: Any) -> None:
+    earlier = env._AUTOMOC_QT_HEADERS
+    if env._AUTOMOC_MODULES and os.path.realpath(earlier) != os.path.realpath(qt.headers):
+        raise api.error(
+            f"this environment has the Qt in {earlier}, "
+            f"and cannot take that in {qt.headers} as well\n"
+            "Use conf.setenv to make a variant for each Qt, before the first check_qt."
+        )

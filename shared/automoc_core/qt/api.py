@@ -3,29 +3,62 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Mapping
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
-from ..base.files import list_folder
 from ..model.compiler_flags import Flags
-from .build_flags import build_flags, is_qt_library, library_suffix, standard_flags
+from .build_flags import (
+    build_flags,
+    defines_for_tests,
+    joined_libraries,
+    run_path,
+    standard_flags,
+    uses_debug_runtime,
+    with_debug_suffix,
+)
 from .headers import Qt, dotted, qt_on_path
+from .module_names import module_key, module_names
 
 if TYPE_CHECKING:
-    from .installations import Installation
-    from .module_flags import ModuleFlags
+    from .layouts import Installation
+    from .module_flags import FlagMaker
 
-__all__ = ["build_flags", "dotted", "is_qt_library", "library_suffix", "standard_flags"]
+__all__ = [
+    "build_flags",
+    "defines_for_tests",
+    "dotted",
+    "find_qt",
+    "flag_maker",
+    "installed_modules",
+    "joined_libraries",
+    "module_key",
+    "module_names",
+    "qt_tool",
+    "run_path",
+    "standard_flags",
+    "uses_debug_runtime",
+    "version_wanted",
+    "with_debug_suffix",
+    "with_qt",
+]
 
 
-def find_qt(version: object, setting: str, environ: Mapping[str, str]) -> Installation:
-    """`setting` is the name under which the user gave `version`."""
-    from .installations import choose_at_least, read_version  # noqa: PLC0415
+def find_qt(
+    version: object, setting: str, environ: Mapping[str, str], compiler: Flags | None = None
+) -> Installation:
+    """A Qt that `compiler` can link. `setting` is the name under which the user gave `version`."""
+    from .installations import Search, read_version  # noqa: PLC0415
 
-    return choose_at_least(read_version(version, setting), environ)
+    return Search(environ, compiler or Flags()).choose(read_version(version, setting))
+
+
+def flag_maker(qt: Installation, compiler: Flags, environ: Mapping[str, str]) -> FlagMaker:
+    from .module_flags import FlagMaker  # noqa: PLC0415
+
+    return FlagMaker(qt, compiler, environ)
 
 
 def version_wanted(version: object, earlier: object) -> object:
-    """A search leaves only the major version in QT_VERSION, but the least version of an earlier one still holds."""
+    """A search leaves only the major version in QT_VERSION, but its least version still holds."""
     return earlier if str(earlier).startswith(f"{version}.") else version
 
 
@@ -42,31 +75,14 @@ def qt_tool(
     return locate_tool(name, qt, environ)
 
 
-def module_flags(
-    qt: Installation, modules: Any, compiler: Flags, environ: Mapping[str, str]
-) -> ModuleFlags:
-    from . import module_flags  # noqa: PLC0415
-
-    return module_flags.module_flags(qt, module_names(modules), compiler, environ)
-
-
 def installed_modules(headers: str) -> list[str]:
-    folders = (
-        name.rstrip("/").removesuffix(".framework")
-        for name in list_folder(headers)
-        if name.endswith("/")
-    )
-    return sorted(name[2:] for name in folders if name.startswith("Qt") and name[2:].isalnum())
+    from .modules import installed_modules  # noqa: PLC0415
+
+    return installed_modules(headers)
 
 
 def with_qt(flags: Flags, find: Callable[[], Installation]) -> Flags:
-    """For outputs that need a tool of Qt's but compile nothing, so that their script need not name a module."""
-    return (
-        flags if qt_on_path(flags) else flags._replace(includes=(*flags.includes, find().headers))
-    )
-
-
-def module_names(value: Any) -> list[str]:
-    from .module_names import module_names  # noqa: PLC0415
-
-    return module_names(value)
+    """Adds a Qt for outputs that need a tool but no compile, so that no module need be named."""
+    if qt_on_path(flags):
+        return flags
+    return flags._replace(includes=(*flags.includes, find().headers))

@@ -9,8 +9,10 @@ from collections.abc import Iterator, Mapping
 from typing import NamedTuple
 
 from ..base.diagnostics import error
-from ..base.files import Store, content_digest, file_stamp, which
+from ..base.files import MemoryStore, Store, content_digest, file_stamp, which
+from ..base.names import is_under
 from ..model.settings import Setting
+from .debian import install_hint, tool_package
 from .headers import Qt, Version, dotted
 
 _EXE = ".exe" if os.name == "nt" else ""
@@ -33,7 +35,7 @@ class Tool(NamedTuple):
 
 
 class Tools:
-    """Asks each tool for its version once; after that the host's store answers, so an idle build starts nothing."""
+    """Asks each tool for its version once. Then the store answers, so idle builds start nothing."""
 
     def __init__(self, store: Store) -> None:
         self._store = store
@@ -45,8 +47,10 @@ class Tools:
             return self._forced(program, qt, forced, environ)
         if qt is None:
             raise error(
-                f"this file needs {program.name}, but no Qt headers are on the target's include path\n"
-                "Add Qt with env.EnableQtModules([...]) in SCons, or conf.check_qt(...) and qt_modules= in Waf."
+                f"this file needs {program.name}, "
+                "but no Qt headers are on the target's include path\n"
+                "Add Qt with env.EnableQtModules([...]) in SCons, "
+                "or conf.check_qt(...) and qt_modules= in Waf."
             )
         key = f"tool {program.name} {qt}"
         last = self._store.get(key)
@@ -84,57 +88,81 @@ class Tools:
         tool = self.probe(program, which(forced, environ) or forced, environ)
         if tool is None:
             raise error(
-                f"{program.setting.name} is {forced!r}, which is missing or cannot run\nCorrect it, or leave it unset."
+                f"{program.setting.name} is {forced!r}, which is missing or cannot run\n"
+                "Correct it, or leave it unset."
             )
         if qt and tool.version and not program.any_version and tool.version[:2] != qt.version[:2]:
             raise error(
-                f"{tool.path} is from Qt {dotted(tool.version)}, but the headers in {qt.headers} are Qt "
-                f"{dotted(qt.version)}\nPoint {program.setting.name} at the {program.name} of that Qt, "
+                f"{tool.path} is from Qt {dotted(tool.version)}, "
+                f"but the headers in {qt.headers} are Qt {dotted(qt.version)}\n"
+                f"Point {program.setting.name} at the {program.name} of that Qt, "
                 "or leave it unset."
             )
         return tool
 
     def _search(self, program: Program, qt: Qt, environ: Mapping[str, str]) -> Tool:
-        name, major = program.name, qt.version[0]
+        name = program.name
+        major = qt.version[0]
         tried: dict[str, Tool | None] = {}
         for folder in _folders(qt, environ):
             for file in (name, f"{name}-qt{major}", f"{name}{major}"):
                 path = os.path.join(folder, file + _EXE)
-                if path not in tried and os.path.isfile(path):
-                    tool = tried[path] = self.probe(program, path, environ)
-                    if tool and _belongs_to(qt, program, tool):
-                        return tool
+                if path in tried or not os.path.isfile(path):
+                    continue
+                tool = self.probe(program, path, environ)
+                tried[path] = tool
+                if tool and program.version_flag and tool.version[:2] == qt.version[:2]:
+                    return tool
+                if tool and not program.version_flag and self.belongs_to(qt, path, environ):
+                    return tool
         for tool in tried.values():
             if tool and tool.version and program.any_version:
                 return tool
-        seen = [f"{path} ({_described(tool)})" for path, tool in tried.items()]
-        raise error(
-            f"found no {name} for Qt {dotted(qt.version)}, whose headers are in {qt.headers}\n"
-            + (
-                f"These do not fit: {', '.join(seen)}\n"
-                if seen
-                else "Looked beside that Qt, and on PATH.\n"
-            )
-            + f"Install it (Debian: {program.packages})"
-            + (f", or set {program.setting.name}." if program.setting else ".")
-        )
+        seen = ", ".join(f"{path} ({_described(tool)})" for path, tool in tried.items())
+        hint = install_hint(tool_package(major, program.packages), qt.headers)
+        other_fix = f", or set {program.setting.name}" if program.setting else ""
+        lines = [
+            f"found no {name} for Qt {dotted(qt.version)}, whose headers are in {qt.headers}",
+            f"These do not fit: {seen}" if seen else "Looked beside that Qt, and on PATH.",
+            f"Install it{hint}{other_fix}.",
+        ]
+        raise error("\n".join(lines))
+
+    def belongs_to(self, qt: Qt, path: str, environ: Mapping[str, str]) -> bool:
+        """Whether a tool that tells no version is this Qt's. Its path tells, or the moc near it."""
+        real = os.path.realpath(path)
+        # Debian's /usr/bin holds links to qtchooser, which may start any Qt's tool.
+        if re.search(rf"qtchooser|[/\\]qt(?!{qt.version[0]})\d[/\\]", real):
+            return False
+        if is_under(real, os.path.realpath(_prefix(qt))):
+            return True
+        for part in (".", "../libexec", "../bin", ".."):
+            moc = os.path.normpath(os.path.join(os.path.dirname(real), part, "moc" + _EXE))
+            if tool := self.probe(Program("moc"), moc, environ):
+                return tool.version[:2] == qt.version[:2]
+        return True
 
 
 def locate_tool(name: str, qt: Qt, environ: Mapping[str, str]) -> str:
     """Any tool of a Qt. It is not started, since some open a window."""
+    tools = Tools(MemoryStore())
     for folder in _folders(qt, environ):
         path = which(name, {"PATH": folder})
-        if path and _belongs_to(qt, Program(name, version_flag=""), Tool(path, (), "")):
+        if path and tools.belongs_to(qt, path, environ):
             return path
+    hint = install_hint(f"`apt-file search {name}` names its package", qt.headers)
     raise error(
         f"found no {name} for Qt {dotted(qt.version)}, whose headers are in {qt.headers}\n"
-        f"Correct the name, or install the tool (Debian: `apt-file search {name}` names its package)."
+        f"Correct the name, or install the tool{hint}."
     )
 
 
 def _ask_version(program: Program, path: str, environ: Mapping[str, str]) -> Version | None:
-    """None if the tool cannot start; empty if it names no version. Qt 4's tools answer on stderr, and exit with 1."""
-    from ..base.process import CANNOT_START, qt_environ, run  # noqa: PLC0415 - an idle build does without it
+    """None if the tool cannot start; empty if it names no version.
+
+    Qt 4's tools answer on stderr, and exit with 1.
+    """
+    from ..base.process import CANNOT_START, qt_environ, run  # noqa: PLC0415 - for idle builds
 
     result = run([path, program.version_flag or "-help"], qt_environ(environ))
     if result.status == CANNOT_START or re.search(
@@ -145,41 +173,25 @@ def _ask_version(program: Program, path: str, environ: Mapping[str, str]) -> Ver
     return tuple(map(int, match.groups())) if match and program.version_flag else ()
 
 
-def _belongs_to(qt: Qt, program: Program, tool: Tool) -> bool:
-    if program.version_flag:
-        return tool.version[:2] == qt.version[:2]
-    # Only the path tells. Debian's /usr/bin holds links to qtchooser, which may start any Qt's tool.
-    return not re.search(
-        rf"qtchooser|[/\\]qt(?!{qt.version[0]})\d[/\\]", os.path.realpath(tool.path)
-    )
-
-
 def _described(tool: Tool | None) -> str:
-    return (
-        "does not run"
-        if tool is None
-        else f"Qt {dotted(tool.version)}"
-        if tool.version
-        else "of another Qt"
-    )
+    if tool is None:
+        return "does not run"
+    return f"Qt {dotted(tool.version)}" if tool.version else "of another Qt"
+
+
+def _prefix(qt: Qt) -> str:
+    inside = re.match(r"(.*)[/\\](?:include|lib)(?:[/\\]|$)", qt.headers)
+    return inside[1] if inside else os.path.dirname(qt.headers)
 
 
 def _folders(qt: Qt, environ: Mapping[str, str]) -> Iterator[str]:
-    """Where tools may be, best first. Later places cost a process, and PATH often holds only qtchooser's links."""
+    """Where tools may be, best first. The later places cost a process."""
     major = qt.version[0]
-    prefixes = [environ.get("QT_HOST_PATH", "")]
-    inside = re.match(r"(.*)[/\\](?:include|lib)(?:[/\\]|$)", qt.headers)
-    prefixes += [inside[1] if inside else os.path.dirname(qt.headers)]
-    prefixes += [environ.get(variable, "") for variable in (f"QT{major}DIR", "QTDIR")]
+    prefixes = [environ.get("QT_HOST_PATH"), _prefix(qt)]
+    prefixes += [environ.get(f"QT{major}DIR"), environ.get("QTDIR")]
+    homes = [f"{parent}/qt{major}" for parent in ("lib", "lib64", "share", "libexec")]
     for prefix in filter(None, prefixes):
-        for home in (
-            f"lib/qt{major}",
-            f"lib64/qt{major}",
-            f"share/qt{major}",
-            f"libexec/qt{major}",
-            "share/qt",
-            "",
-        ):
+        for home in (*homes, "share/qt", ""):
             for part in ("libexec", "bin", ""):
                 yield os.path.normpath(os.path.join(prefix, home, part))
     from .installations import tool_folders  # noqa: PLC0415 - rarely needed

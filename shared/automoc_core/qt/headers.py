@@ -8,7 +8,9 @@ from typing import NamedTuple
 
 from ..model.compiler_flags import Flags
 
-_VERSION = re.compile(rb'#\s*define\s+QT_VERSION_STR\s+"(\d+)\.(\d+)\.(\d+)')
+_VERSION = re.compile(rb'#\s*define\s+QT(?:CORE)?_VERSION_STR\s+"(\d+)\.(\d+)\.(\d+)')
+# Fedora's qconfig.h only forwards to qconfig-64.h.
+_VERSION_HEADERS = ("qconfig.h", "qglobal.h", "qconfig-64.h", "qconfig-32.h", "qtcoreversion.h")
 _DEFAULT_INCLUDES = ("/usr/local/include", "/usr/include")
 
 Version = tuple[int, ...]
@@ -35,30 +37,23 @@ def qt_on_path(flags: Flags) -> Qt | None:
 
 
 def qt_in(folder: str) -> Qt | None:
+    """The Qt whose QtCore is directly in `folder`."""
     for core in ("QtCore", "QtCore.framework/Headers"):
-        if os.path.isdir(os.path.join(folder, core)):
-            # Fedora's qconfig.h only forwards to qconfig-64.h.
-            for name in (
-                "qconfig.h",
-                "qglobal.h",
-                "qconfig-64.h",
-                "qconfig-32.h",
-                "qtcoreversion.h",
-            ):
-                try:
-                    with open(os.path.join(folder, core, name), "rb") as file:
-                        match = _VERSION.search(
-                            file.read().replace(b"QTCORE_VERSION_STR", b"QT_VERSION_STR")
-                        )
-                except OSError:
-                    continue
-                if match:
-                    return Qt(tuple(map(int, match.groups())), folder)
+        if not os.path.isdir(os.path.join(folder, core)):
+            continue
+        for name in _VERSION_HEADERS:
+            try:
+                with open(os.path.join(folder, core, name), "rb") as file:
+                    match = _VERSION.search(file.read())
+            except OSError:
+                continue
+            if match:
+                return Qt(tuple(map(int, match.groups())), folder)
     return None
 
 
 def installed_prefixes(flags: Flags, qt_headers: str) -> tuple[str, ...]:
-    """How the paths of Qt's and the system's headers start. Those are neither ours to moc nor worth watching."""
+    """How the paths of Qt's and the system's headers start. Those are not ours to moc."""
     system = ["/usr/include/", os.path.join(flags.sysroot or "/", "usr", "include", "")]
     system += (
         os.path.join(folder, "")

@@ -1,218 +1,228 @@
-"""The flags that make Qt modules usable."""
+"""The flags that make Qt modules usable. All come from one installation."""
 
 from __future__ import annotations
 
-import glob
 import os
 import re
-from collections.abc import Iterator, Mapping, Sequence
-from typing import NamedTuple
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
 
-from ..base.diagnostics import AutomocError, error
-from ..base.process import run
-from ..model.compiler_flags import Flags, split_command
-from .headers import dotted
-from .installations import Installation, package_name
-from .module_info import mkspecs_folder, module_headers, static_link_words, with_needs
+from ..base.names import is_under
+from ..model.compiler_flags import Flags
+from .build_flags import STANDARD_FOLDERS, joined_libraries, run_path
+from .layouts import Installation, core_library, platform_of
+from .modules import Module, Modules, header_folders, references
+from .platforms import processor_named
+from .qmake_files import Variables
 
-_IN_BASE = "Core Gui Widgets Network Sql Xml Concurrent DBus OpenGL OpenGLWidgets PrintSupport Test".split()
-_DEBIAN_5 = {
-    "Qml": "qtdeclarative5-dev",
-    "Quick": "qtdeclarative5-dev",
-    "Multimedia": "qtmultimedia5-dev",
-}
-_DEBIAN_6 = {
-    "Qml": "qt6-declarative-dev",
-    "Quick": "qt6-declarative-dev",
-    "Core5Compat": "qt6-5compat-dev",
-}
-STANDARD_FOLDERS = re.compile(r"/usr/include|(/usr)?/lib(32|64)?(/[\w.]+-linux-\w+)?")
+__all__ = ["STANDARD_FOLDERS", "FlagMaker", "ModuleFlags"]
+
 _WINDOWS_DEFINES = ("UNICODE", "_UNICODE", "WIN32", "_ENABLE_EXTENDED_ALIGNED_STORAGE")
+# What qmake's platform files give, where a Qt does not say how to link OpenGL.
+_OPENGL = {
+    "unix": ["-lGL"],
+    "macos": ["-framework", "OpenGL"],
+    "windows": ["-lglu32", "-lopengl32", "-lgdi32", "-luser32"],
+}
+_MKSPECS = {"unix": "linux-g++", "macos": "macx-clang", "windows": "win32-g++"}
 
 
-class ModuleFlags(NamedTuple):
-    """Include folders are among `compile`, not the host's include path, which keeps its scanner out of Qt."""
+@dataclass
+class ModuleFlags:
+    """All that compiling and linking with some modules needs."""
 
-    compile: list[str]
-    defines: list[str]
-    library_folders: list[str]
-    libraries: list[str]  # each before those that it needs
-    framework_folders: list[str]
-    frameworks: list[str]
-    link: list[str]
-    run_path: list[str]
-    modules: list[str]  # those asked for, and all that they need
-
-
-def module_flags(
-    qt: Installation, modules: Sequence[str], compiler: Flags, environ: Mapping[str, str]
-) -> ModuleFlags:
-    private = [name.removesuffix("Private") for name in modules if name.endswith("Private")]
-    modules = [name.removesuffix("Private") for name in modules]
-    if qt.major == 4:  # Qt 4 keeps these inside QtGui and QtCore
-        modules = [
-            {"Widgets": "Gui", "PrintSupport": "Gui", "Concurrent": "Core"}.get(name, name)
-            for name in modules
-        ]
-    modules = list(dict.fromkeys(modules or ["Core"]))
-    words = _from_pkg_config(qt, modules, environ) if qt.pkg_config else _from_layout(qt, modules)
-    windows = compiler.platform == "windows"
-    words += [
-        f"-I{folder}"
-        for folder in (*_private_folders(qt, private), *_platform_folder(qt, compiler))
-    ]
-    flags = _sorted_by_use(words, compiler)
-    names = (
-        re.fullmatch(r"Qt[56]?([A-Z]\w*?)4?", name)
-        for name in (*flags.libraries, *flags.frameworks)
-    )
-    flags.modules.extend([*modules, *(name[1] for name in names if name)])
-    if qt.major == 4:  # its .pc files lack these, and QTest goes by QT_GUI_LIB
-        flags.defines.extend(_define(name) for name in flags.modules)
-    for name in list(flags.libraries):
-        flags = _joined(flags, _sorted_by_use(static_link_words(qt, name), compiler))
-    if windows:
-        is_64_bit = re.search("64", " ".join((compiler.target, *compiler.programs, qt.libraries)))
-        flags.defines.extend([*_WINDOWS_DEFINES, *["WIN64"] * bool(is_64_bit)])
-        flags.libraries[:0] = _entry_point(qt)
-    else:
-        flags.compile.append("-fPIC")
-        flags.run_path.extend([] if STANDARD_FOLDERS.fullmatch(qt.libraries) else [qt.libraries])
-    return _joined(flags, ModuleFlags([], [], [], [], [], [], [], [], []))
+    includes: list[str] = field(default_factory=list)
+    # Has the options for `includes`, too. Off the host's include path, they are not scanned.
+    compile: list[str] = field(default_factory=list)
+    defines: list[str] = field(default_factory=list)
+    library_folders: list[str] = field(default_factory=list)
+    # In link order. Each is a whole path, or a name for the linker to look up.
+    libraries: list[str] = field(default_factory=list)
+    framework_folders: list[str] = field(default_factory=list)
+    frameworks: list[str] = field(default_factory=list)
+    link: list[str] = field(default_factory=list)
+    run_path: list[str] = field(default_factory=list)
+    modules: list[str] = field(default_factory=list)  # those asked for, and all that they need
 
 
-def _joined(first: ModuleFlags, second: ModuleFlags) -> ModuleFlags:
-    joined = ModuleFlags(
-        *(list(dict.fromkeys([*one, *other])) for one, other in zip(first, second))
-    )
-    # A static library must come before those that it needs, so of two mentions the later one stays.
-    return joined._replace(
-        libraries=list(dict.fromkeys(reversed([*first.libraries, *second.libraries])))[::-1]
-    )
+class FlagMaker:
+    """Makes the flags of one Qt's modules for one compiler."""
 
+    def __init__(self, qt: Installation, compiler: Flags, environ: Mapping[str, str]) -> None:
+        self.qt = qt
+        self._compiler = compiler
+        self._modules = Modules(qt, environ)
+        self.mkspecs = self._modules.mkspecs
+        self._core = core_library(qt.major, qt.libraries)
+        # The Qt knows better than the compiler's name, which may be that of a wrapper.
+        self._made_for = platform_of(qt)
+        is_for_windows = self._made_for.system == "Windows"
+        self._platform = "windows" if is_for_windows else compiler.platform
 
-def _sorted_by_use(words: Sequence[str], compiler: Flags) -> ModuleFlags:
-    flags = ModuleFlags([], [], [], [], [], [], [], [], [])
-    lists = {
-        "-D": flags.defines,
-        "-l": flags.libraries,
-        "-F": flags.framework_folders,
-        "-L": flags.library_folders,
-    }
-    remaining = iter(words)
-    for word in remaining:
-        kind, value = word[:2], word[2:]
-        if kind in ("-I", "-L") and STANDARD_FOLDERS.fullmatch(value):
-            continue
-        if kind == "-I":
-            # A sysroot's own include folder must stay behind the C++ library's, which reaches it by #include_next.
-            option = "-idirafter" if os.path.isfile(os.path.join(value, "stdlib.h")) else "-isystem"
-            flags.compile.append((option if compiler.family == "gnu" else "-I") + value)
-        elif word == "-framework":
-            flags.frameworks.append(next(remaining))
-        elif kind in lists:
-            lists[kind].append(value)
-        elif word.startswith("-Wl,") or not word.startswith("-"):
-            flags.link.append(word)
+    def flags(self, names: Sequence[str]) -> ModuleFlags:
+        modules = self._modules.with_needs(names)
+        flags = ModuleFlags(modules=[module.name for module in modules])
+        _add(flags.includes, header_folders(self.qt))
+        if self._platform == "windows":
+            self._add_entry_point(flags)
+        for module in modules:
+            _add(flags.includes, module.includes)
+            _add(flags.defines, module.defines)
+            self._add_library(flags, module)
+        for module in modules:
+            for use in module.uses:
+                self._add_used(flags, use)
+        self._add_platform(flags)
+        flags.includes = [path for path in flags.includes if not STANDARD_FOLDERS.fullmatch(path)]
+        flags.compile[:0] = map(self._include_option, flags.includes)
+        return flags
+
+    def _add_library(self, flags: ModuleFlags, module: Module) -> None:
+        if not module.library:
+            return
+        framework = os.path.join(module.folder, module.library + ".framework")
+        if os.path.isdir(framework):
+            _add(flags.compile, ["-F" + module.folder])
+            self._add_words(flags, ["-F" + module.folder, "-framework", module.library])
+            return
+        path = self._library_file(module)
+        self._add_words(flags, ["-L" + module.folder, path, *self._link_needs(module, path)])
+
+    def _library_file(self, module: Module) -> str:
+        """A whole path, so that no -L of the script's can bring in another Qt."""
+        if self._compiler.follows_msvc:
+            patterns = ["{}.lib", "{}4.lib"]
+        elif self._platform == "windows":
+            patterns = ["lib{}.dll.a", "lib{}.a", "lib{}4.a"]
         else:
-            flags.compile.append(word)
-            flags.link.extend([word] if word == "-pthread" else [])
-    return flags
+            patterns = ["lib{}.so", "lib{}.dylib", "lib{}.a"]
+        # An infix is in the .pri file, if there is one. Android's suffix for the processor is not.
+        ending = re.search(r"Core([\w-]*)\.", os.path.basename(self._core))
+        names = [module.library, module.library + ending[1]] if ending else [module.library]
+        files = [pattern.format(name) for name in names for pattern in patterns]
+        paths = [os.path.join(module.folder, file) for file in files]
+        if found := next(filter(os.path.isfile, paths), None):
+            return found
+        if self._compiler.follows_msvc and not self._core.endswith("Core.lib"):
+            return module.library + ".lib"  # a Qt may have only its debug libraries
+        if self._core:
+            raise self._modules.missing(module.name, tried=paths[0])
+        return paths[0]  # enough to compile with
+
+    def _link_needs(self, module: Module, library: str) -> list[str]:
+        """What else a library needs on the link line, from its .prl file.
+
+        A shared library brings its own needs, but the headers of Qt 6's internal ones use more.
+        """
+        is_internal = self.qt.major == 6 and module.key.endswith("_private")
+        if not is_internal and not library.endswith((".a", ".lib")):
+            return []
+        folder, name = os.path.split(re.sub(r"(\.dll)?\.\w+$", ".prl", library))
+        prl = Variables(references(self.qt, self.mkspecs))
+        prl.read(os.path.join(folder, name.removeprefix("lib"))).read(os.path.join(folder, name))
+        is_static = {"static", "staticlib"} & set(prl.words("QMAKE_PRL_CONFIG"))
+        return prl.words("QMAKE_PRL_LIBS") if is_static or is_internal else []
+
+    def _add_used(self, flags: ModuleFlags, use: str) -> None:
+        """Adds another project's library that a module's headers use."""
+        name, *options = use.split("/")
+        name = name.upper().replace("-", "_")
+        variables = self._modules.variables
+        if name == "OPENGL":
+            features = variables.words("QT.gui.enabled_features")
+            if "dynamicgl" in features:  # Qt loads OpenGL by itself
+                return
+            if "opengles2" in features:
+                name = "OPENGL_ES2"
+            elif "QMAKE_LIBS_OPENGL" not in variables:
+                self._add_words(flags, _OPENGL[self._platform])
+        if "linkonly" not in options:
+            _add(flags.defines, variables.words(f"QMAKE_DEFINES_{name}"))
+            _add(flags.includes, map(self._in_sysroot, variables.words(f"QMAKE_INCDIR_{name}")))
+            for need in variables.words(f"QMAKE_DEPENDS_{name}_CC"):
+                self._add_used(flags, need + "/nolink")
+        if "nolink" not in options:
+            folders = ["-L" + folder for folder in variables.words(f"QMAKE_LIBDIR_{name}")]
+            self._add_words(flags, [*folders, *variables.words(f"QMAKE_LIBS_{name}")])
+            for need in variables.words(f"QMAKE_DEPENDS_{name}_LD"):
+                self._add_used(flags, need + "/linkonly")
+
+    def _add_words(self, flags: ModuleFlags, words: Sequence[str]) -> None:
+        """Sorts the words of a link line by their use."""
+        libraries = []
+        remaining = iter(words)
+        for word in remaining:
+            if word == "-framework":
+                _add(flags.frameworks, [next(remaining, "")])
+            elif word == "-weak_framework":
+                _add(flags.link, [f"-Wl,-weak_framework,{next(remaining, '')}"])
+            elif word.startswith("-F"):
+                _add(flags.framework_folders, [word[2:]])
+            elif word.startswith("-L"):
+                if not STANDARD_FOLDERS.fullmatch(word[2:]):
+                    _add(flags.library_folders, [self._in_sysroot(word[2:])])
+            elif word.startswith("-l"):
+                libraries.append(word[2:])
+            elif os.path.isabs(word) and not re.match(r"/[A-Za-z]+:", word):  # as /NODEFAULTLIB:x
+                libraries.append(self._in_sysroot(os.path.normpath(word)))
+            elif word.endswith(".lib") and not word.startswith(("-", "/")):
+                libraries.append(word.removesuffix(".lib"))
+            else:
+                _add(flags.link, [word])
+        flags.libraries = joined_libraries(flags.libraries, libraries)
+
+    def _add_entry_point(self, flags: ModuleFlags) -> None:
+        """Adds the archive with WinMain, for /SUBSYSTEM:WINDOWS. Other programs take nothing."""
+        name = "Qt6EntryPoint" if self.qt.major == 6 else "qtmain"
+        path = os.path.join(self.qt.libraries, f"{name}.lib")
+        if os.path.isfile(path):
+            self._add_words(flags, [path, "-lshell32"])
+
+    def _add_platform(self, flags: ModuleFlags) -> None:
+        qt = self.qt
+        usual = "win32-msvc" if self._compiler.follows_msvc else _MKSPECS[self._platform]
+        mkspec = qt.mkspec or os.path.join(self.mkspecs, usual)  # for qplatformdefs.h
+        if os.path.isabs(mkspec) and os.path.isdir(mkspec):
+            _add(flags.includes, [mkspec])
+        if qt.major == 4 and self._core.endswith(".so"):
+            _add(flags.defines, ["QT_SHARED"])
+        if self._platform == "windows":
+            _add(flags.defines, _WINDOWS_DEFINES)
+            processor = self._made_for.processor or processor_named(self._compiler.target)
+            if "64" in (processor or " ".join((*self._compiler.programs, qt.libraries))):
+                _add(flags.defines, ["WIN64"])
+            return
+        _add(flags.compile, ["-fPIC"])
+        if self._made_for.system == "Unix":
+            self._add_words(flags, ["-lpthread"])
+        folders = [*flags.framework_folders]
+        folders += [os.path.dirname(path) for path in flags.libraries if _is_shared_qt(path)]
+        for folder in dict.fromkeys(folders):
+            _add(flags.run_path, run_path(folder, qt.sysroot))
+            if qt.sysroot:  # where the linker finds the libraries that these need
+                _add(flags.link, [f"-Wl,-rpath-link,{folder}"])
+
+    def _include_option(self, folder: str) -> str:
+        if self._compiler.family != "gnu":
+            return "-I" + folder
+        # A sysroot's own folder must stay behind the C++ library's, which uses #include_next.
+        is_c_library = os.path.isfile(os.path.join(folder, "stdlib.h"))
+        return ("-idirafter" if is_c_library else "-isystem") + folder
+
+    def _in_sysroot(self, path: str) -> str:
+        """A Qt that was built on its target names that machine's files, not the sysroot's."""
+        sysroot = self.qt.sysroot
+        if not sysroot or is_under(path, sysroot):
+            return path
+        is_systems = path.startswith(("/usr/", "/lib"))
+        return sysroot + path if is_systems or os.path.exists(sysroot + path) else path
 
 
-def _from_pkg_config(
-    qt: Installation, modules: Sequence[str], environ: Mapping[str, str]
-) -> list[str]:
-    packages = [package_name(qt.major, module) for module in modules]
-    result = run([qt.pkg_config, "--cflags", "--libs", *packages], environ)
-    if not result.status:
-        return split_command(os.fsdecode(result.out))
-    # Some modules ship without a .pc file.
-    return _from_layout(qt, modules, f"pkg-config {' '.join(packages)}, and ")
+def _is_shared_qt(library: str) -> bool:
+    return bool(re.fullmatch(r"lib(Qt|KF).*\.(so|dylib)", os.path.basename(library)))
 
 
-def _from_layout(qt: Installation, modules: Sequence[str], tried: str = "") -> list[str]:
-    """For a Qt with no .pc files."""
-    words = [f"-I{qt.headers}", f"-L{qt.libraries}"]
-    if (
-        qt.headers == qt.libraries
-    ):  # beside its frameworks, the installer keeps the headers of other modules
-        words += [
-            f"-I{path}"
-            for path in [os.path.join(os.path.dirname(qt.libraries), "include")]
-            if os.path.isdir(path)
-        ]
-    for module, has_library in with_needs(qt, [*modules, "Core"]).items():
-        headers = module_headers(qt, module)
-        if not os.path.isdir(headers):
-            if module in modules:
-                raise _missing(qt, module, tried + headers)
-            continue
-        words += [f"-I{headers}", f"-D{_define(module)}"]
-        if os.path.basename(headers) == "Headers":
-            words += [f"-F{qt.libraries}", "-framework", f"Qt{module}"]
-        elif has_library:
-            name = package_name(qt.major, module)
-            on_windows_4 = glob.glob(os.path.join(glob.escape(qt.libraries), f"*{name}4.*"))
-            words.append(f"-l{name}{'4' if on_windows_4 else ''}")
-    return words
-
-
-def _define(module: str) -> str:
-    return f"QT_{'TESTLIB' if module == 'Test' else module.upper()}_LIB"
-
-
-def _private_folders(qt: Installation, modules: Sequence[str]) -> Iterator[str]:
-    """A module's private headers include those of the modules that it needs. Qt 4 keeps them with the others."""
-    for module in with_needs(qt, modules) if qt.major > 4 else ():
-        folder = os.path.join(module_headers(qt, module), dotted(qt.version))
-        if os.path.isdir(folder):
-            yield from (folder, os.path.join(folder, f"Qt{module}"))
-        elif module in modules:
-            package = _debian_package(qt, module).replace("-dev", "-private-dev")
-            raise error(
-                f"Qt {dotted(qt.version)} has no module '{module}Private'\nTried {folder}.\n"
-                f"Install its private headers (Debian: {package})."
-            )
-
-
-def _platform_folder(qt: Installation, compiler: Flags) -> list[str]:
-    """Where qplatformdefs.h is, which the .pc files of Qt 4 and 5 leave out."""
-    usual = {
-        "unix": "linux-g++",
-        "macos": "macx-clang",
-        "windows": "win32-msvc" if compiler.follows_msvc else "win32-g++",
-    }
-    mkspecs = mkspecs_folder(qt)
-    folder = qt.mkspec or (mkspecs and os.path.join(mkspecs, usual[compiler.platform]))
-    return [folder] if os.path.isdir(folder) and (qt.major < 6 or not qt.pkg_config) else []
-
-
-def _entry_point(qt: Installation) -> list[str]:
-    """The archive with WinMain, for /SUBSYSTEM:WINDOWS. A console program takes nothing from it."""
-    name = "Qt6EntryPoint" if qt.major == 6 else "qtmain"
-    return [name, "shell32"] if os.path.isfile(os.path.join(qt.libraries, f"{name}.lib")) else []
-
-
-def _missing(qt: Installation, module: str, tried: str) -> AutomocError:
-    import difflib  # noqa: PLC0415 - only for this message
-
-    present = [
-        name[2:].removesuffix(".framework")
-        for name in os.listdir(qt.headers)
-        if name.startswith("Qt")
-    ]
-    close = difflib.get_close_matches(module.title(), present, 1, 0.8)
-    return error(
-        f"Qt {dotted(qt.version)} has no module {module!r}\nTried {tried}.\n"
-        + (f"Did you mean {close[0]!r}? If not, install" if close else "Install")
-        + f" the module (Debian: {_debian_package(qt, module)})."
-    )
-
-
-def _debian_package(qt: Installation, module: str) -> str:
-    if module in _IN_BASE:
-        return "qt6-base-dev" if qt.major == 6 else "qtbase5-dev"
-    if qt.major == 6:
-        return _DEBIAN_6.get(module, f"qt6-{module.lower()}-dev")
-    return _DEBIAN_5.get(module, f"libqt5{module.lower()}5-dev")
+def _add(values: list[str], new: Iterable[str]) -> None:
+    for value in new:
+        if value not in values:
+            values.append(value)

@@ -14,6 +14,11 @@ def module_names(value: Any) -> list[str]:
     items = list(flatten(value))
     if not all(isinstance(item, str) for item in items):
         raise error(f"Qt modules must be names, such as ['Core', 'Widgets'], not {value!r}")
-    return [
-        re.sub(r"^Qt[456]?(?:::)?(?=[A-Z3])", "", name) for item in items for name in item.split()
-    ]
+    names = " ".join(items).split()
+    return [re.sub(r"^Qt[456]?(?:::)?(?=[A-Z3])", "", name) for name in names]
+
+
+def module_key(name: str) -> str:
+    """What CMake's and qmake's spellings of a module have in common, such as guiprivate."""
+    key = re.sub(r"[-_]", "", name.lower())
+    return re.sub(r"^testlib", "test", key).replace("qmltest", "quicktest")
