@@ -1,10 +1,12 @@
 import os
+import re
 
 import pytest
 
 import machine
 from automoc_core.base.names import digest
-from cxx import PING, header, inline, pair, when
+from cxx import PING, form, header, inline, pair, when
+from made_up_qt import find
 
 
 class Folder:
@@ -21,11 +23,16 @@ class Folder:
         def paths(names):
             return ";".join(str(self.root / name) for name in names.split())
 
-        text = (
-            f"SOURCES:\n{paths(sources)}\nMOC_COMPILE_DEFINITIONS:\n{defines}\nMOC_DEFINITIONS:\n{flags}\n"
-            f"MOC_INCLUDES:\n{paths(includes)}\nCMAKE_INCLUDE_DIRECTORIES_PROJECT_BEFORE:\n{before}\n"
-            f"CMAKE_BINARY_DIR:\n{self.build}\nCMAKE_SOURCE_DIR:\n{self.root}/src\n"
-        )
+        values = {
+            "SOURCES": paths(sources),
+            "MOC_COMPILE_DEFINITIONS": defines,
+            "MOC_DEFINITIONS": flags,
+            "MOC_INCLUDES": paths(includes),
+            "CMAKE_INCLUDE_DIRECTORIES_PROJECT_BEFORE": before,
+            "CMAKE_BINARY_DIR": self.build,
+            "CMAKE_SOURCE_DIR": self.root / "src",
+        }
+        text = "".join(f"{key}:\n{value}\n" for key, value in values.items())
         return self.write({f"build/{self.outfile.name}.files": text})
 
     def run(self, *more, ok=True, **env):
@@ -188,10 +195,8 @@ def test_failures(folder):
         {"a.h": header("A", "class N : public QObject { Q_OBJECT };"), "b.h": header("B", PING)}
     )
     assert "a.h:9: error: moc:" in folder.run(ok=False)
-    assert (not (folder.build / "moc_a.cpp").exists(), "ping" in folder.text("moc_b.cpp")) == (
-        True,
-        True,
-    )
+    assert not (folder.build / "moc_a.cpp").exists()
+    assert "ping" in folder.text("moc_b.cpp")
     assert folder.outfile.stat().st_mtime_ns == before
     folder.write(pair("A", "a")).run()
     assert folder.outfile.stat().st_mtime_ns > before
@@ -212,3 +217,73 @@ def test_the_moc_of_qt4_gets_the_systems_include_folder(folder):
     folder.request("a.cpp", includes="/usr/include")
     assert folder.generated() == ["moc_a.cpp"]
     assert "A::ping()" in folder.text("moc_a.cpp")
+
+
+def test_a_ui_header_counts_if_it_is_written_by_hand(folder):
+    top = '#include "ui_options.h"\n#include "ui_panel.h"'
+    folder.write({**pair("A", "a", when("WITH_PING", PING), top=top), "ui_options.h": ""})
+    folder.write({"p.ui": form()}).request("a.cpp", includes="build").run()
+    machine.run([machine.qt_tool("uic"), "p.ui", "-o", "build/ui_panel.h"], folder.root)
+    assert folder.generated() == []
+    assert folder.write({"ui_options.h": "#define WITH_PING 1"}).generated() == ["moc_a.cpp"]
+    assert "A::ping()" in folder.text("moc_a.cpp")
+
+
+CLASS = "#include <QObject>\nclass A : public QObject {%sQ_OBJECT };\n"
+
+
+@pytest.mark.parametrize(
+    ("source", "code", "before_macro", "gives_way"),
+    [
+        ("a.cpp", "int a;", "\n  ", False),
+        ("a.cpp", "int a;", "\r\n", False),
+        ("a.cpp", "int a;", " ", True),
+        ("a.cpp", "int a;", "\npublic: ", True),
+        ("a.impl.cpp", "int a;", "\n", True),
+        ("a.cpp", '/*\n#include "a.moc"\n*/', "\n", True),
+    ],
+)
+def test_only_what_the_original_overlooked_gives_way(folder, source, code, before_macro, gives_way):
+    folder.write({source: code, source.replace(".cpp", ".h"): CLASS % before_macro})
+    (name,) = folder.request(source).generated()
+    assert ("weak" in folder.text(name)) == gives_way
+    assert (name == "moc_" + source) != gives_way
+
+
+def test_an_include_in_a_source_that_the_original_dropped_may_come_from_elsewhere(folder):
+    folder.write({"a.impl.cpp": '#include "moc_far.cpp"'})
+    assert folder.request("a.impl.cpp").generated() == []
+
+
+OVERLOOKED = """#include <QtCore/QObject>
+namespace n { class A : public QObject { Q_OBJECT
+#if QT_VERSION >= 0x050000
+    Q_PLUGIN_METADATA(IID "a")
+#endif
+Q_SIGNALS:
+    void ping(int) const;
+    QList<int> *ask(const QString &);
+}; }
+"""
+
+
+@pytest.mark.parametrize("major", [4, 5, 6])
+def test_each_definition_that_gives_way_is_weak(folder, major):
+    """nm is the judge, so that a moc which defines more cannot go unnoticed."""
+    qt = find({"QTDIR": machine.qt4()} if major == 4 else os.environ, major)
+    folder.moc = machine.qt4() / "bin/moc" if major == 4 else machine.qt_tool("moc", major)
+    folder.write({"a.h": OVERLOOKED, "a.cpp": "int a;"})
+    folder.request("a.cpp", includes=qt.headers).run()
+    flags = ["-std=c++11" if major == 4 else "-std=c++17", "-fPIC", "-isystem", qt.headers]
+    machine.run(["g++", *flags, "-c", folder.outfile, "-o", "a.o"], folder.root)
+    symbols = machine.run(["nm", "-gC", "--defined-only", "a.o"], folder.root)
+    assert "W n::A::ping(int) const" in symbols
+    assert re.findall(r"(?m)^\w+ [^WVu] .*", symbols) == []
+
+
+def test_a_state_file_that_is_old_or_damaged_costs_only_a_run(folder):
+    folder.write(pair("A", "a")).request("a.cpp").run()
+    for state in ('{\n"moc_a.cpp": [\n"0123",\n"4567"\n]\n}', '{"moc_a.cpp": 1}', "[]", "{"):
+        folder.write({"build/app_automoc.cpp.state": state})
+        assert folder.generated() == ["moc_a.cpp"]
+    assert folder.generated() == []

@@ -33,7 +33,8 @@ automoc4_add_executable(unbuilt EXCLUDE_FROM_ALL broken.cpp)
 @pytest.mark.parametrize(("version", "generator"), [(3, "Unix Makefiles"), (4, "Ninja")])
 def test_one_build_is_enough_and_the_next_compiles_nothing(tmp_path, version, generator):
     cmake = machine.cmake(version)
-    for_moc = '#ifdef Q_MOC_RUN\n#include "level.h"\n#endif'  # so the compiler's own dependencies cannot help
+    # Only moc reads level.h, so the compiler's own dependencies cannot help.
+    for_moc = '#ifdef Q_MOC_RUN\n#include "level.h"\n#endif'
     body = when("LEVEL > 1", 'Q_CLASSINFO("k", "two")')
     machine.write(
         tmp_path,
@@ -107,10 +108,15 @@ def test_a_parents_headers_a_gadgets_own_rule_and_one_target_name_in_two_folders
     files = {
         "CMakeLists.txt": QT + ONLY_THE_ORIGINAL_BUILT,
         "bell.h": inline("Bell"),
-        "one/CMakeLists.txt": "qt5_wrap_cpp(made row.h)\nautomoc4_add_executable(app main.cpp row.cpp ${made})",
+        "one/CMakeLists.txt": (
+            "qt5_wrap_cpp(made row.h cell.impl.h)\n"
+            "automoc4_add_executable(app main.cpp row.cpp cell.impl.cpp ${made})"
+        ),
+        "one/cell.impl.h": inline("Cell", PING),
+        "one/cell.impl.cpp": "int cell;",
         "one/row.h": "#include <QObject>\nstruct Row\n{\n    Q_GADGET\n};\n",
         "one/row.cpp": "int row;",
-        "one/main.cpp": main("bell.h", "row.h", "Bell", "Row"),
+        "one/main.cpp": main("bell.h", "row.h", "cell.impl.h", "Bell", "Row", "Cell"),
         "two/CMakeLists.txt": "automoc4_add_executable(app EXCLUDE_FROM_ALL ../one/row.cpp)",
     }
     machine.write(tmp_path, files)
@@ -118,4 +124,4 @@ def test_a_parents_headers_a_gadgets_own_rule_and_one_target_name_in_two_folders
         [machine.cmake(3), "-B", "build"], tmp_path, {"PATH": f"{sys.prefix}/bin:/usr/bin:/bin"}
     )
     machine.run([machine.cmake(3), "--build", "build", "-j2"], tmp_path)
-    assert machine.run([tmp_path / "build/one/app"]) == "Bell() Row() "
+    assert machine.run([tmp_path / "build/one/app"]) == "Bell() Row() Cell(ping) "

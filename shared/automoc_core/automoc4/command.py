@@ -10,8 +10,8 @@ from collections.abc import Sequence
 
 from ..base.diagnostics import AutomocError, render
 from ..base.outputs import unwritable
-from ..model.plan import Job
 from .generation import Generation
+from .moc_runs import MocTask, Progress
 from .request import Request
 from .selection import Selection
 
@@ -19,6 +19,7 @@ VERSION = "0.9.89"  # the version whose contract this keeps; KDE's build files c
 _USAGE = (
     "Usage: automoc4 <outfile> <srcdir> <builddir> <moc executable> <cmake executable> [--touch]"
 )
+_BOLD_BLUE = "\033[34m\033[1m{}\033[0m"
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
@@ -29,19 +30,14 @@ def main(arguments: Sequence[str] | None = None) -> int:
     if len(arguments) < 5:
         print(_USAGE)
         return 0 if arguments in (["--help"], ["-h"]) else 1
-    outfile, _, build_dir, moc, _ = arguments[:5]
+    outfile, _source_dir, build_dir, moc, _cmake, *more = arguments
     try:
-        try:
-            _run(
-                os.path.abspath(outfile),
-                os.path.abspath(build_dir),
-                moc,
-                arguments[5:6] == ["--touch"],
-            )
-        except OSError as reason:
-            raise unwritable(reason, reason.filename or outfile) from None
+        _run(os.path.abspath(outfile), os.path.abspath(build_dir), moc, more[:1] == ["--touch"])
     except AutomocError as failure:
         print(failure, file=sys.stderr)
+        return 1
+    except OSError as reason:
+        print(unwritable(reason, reason.filename or outfile), file=sys.stderr)
         return 1
     except KeyboardInterrupt:
         return 130
@@ -49,33 +45,42 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def _run(outfile: str, build_dir: str, moc: str, touch: bool) -> None:
-    verbose = bool(os.environ.get("VERBOSE"))
     request = Request(outfile + ".files")
     selection = Selection(request.sources)
     if selection.warnings:
         print(render(selection.warnings), file=sys.stderr)
-    for path in selection.ignored if verbose else ():
-        _say(f"automoc4: ignoring {path}, which is neither a C++ source nor a header")
-
-    def announce(job: Job, name: str) -> None:
-        text = (
-            f"Generating {job.outputs[0]} from {job.inputs[0]}" if verbose else f"Generating {name}"
-        )
-        _say(f"\033[34m\033[1m{text}\033[0m" if _colored() else text)
-
+    if _is_verbose():
+        for path in selection.ignored:
+            _say(f"automoc4: ignoring {path}, which is neither a C++ source nor a header")
     generation = Generation(outfile, build_dir, request, selection)
-    try:
-        rewritten = generation.run(
-            moc, announce, lambda command: _say(shlex.join(command)) if verbose else None
-        )
-    finally:
-        sys.stderr.writelines(remark + "\n" for remark in generation.remarks)
-    # make runs us again only if `.files` is newer than the output, so touch it until it is.
-    for _ in range(100 if rewritten and touch else 0):
-        os.utime(request.path)
-        if os.stat(request.path).st_mtime_ns > os.stat(outfile).st_mtime_ns:
-            break
+    is_rewritten = generation.run(moc, Progress(_show_task, _show_command, _show_remark))
+    if is_rewritten and touch:
+        _make_newer(request.path, outfile)
+
+
+def _make_newer(path: str, than: str) -> None:
+    """make runs us again only if `.files` is newer than the output. A clock may be coarse."""
+    for _ in range(100):
+        os.utime(path)
+        if os.stat(path).st_mtime_ns > os.stat(than).st_mtime_ns:
+            return
         time.sleep(0.025)
+
+
+def _show_task(task: MocTask) -> None:
+    text = f"Generating {task.name}"
+    if _is_verbose():
+        text = f"Generating {task.output} from {task.input}"
+    _say(_BOLD_BLUE.format(text) if _is_colored() else text)
+
+
+def _show_command(command: Sequence[str]) -> None:
+    if _is_verbose():
+        _say(shlex.join(command))
+
+
+def _show_remark(remark: str) -> None:
+    sys.stderr.write(remark + "\n")
 
 
 def _say(line: str) -> None:
@@ -83,12 +88,15 @@ def _say(line: str) -> None:
     sys.stdout.flush()
 
 
-def _colored() -> bool:
+def _is_verbose() -> bool:
+    return bool(os.environ.get("VERBOSE"))
+
+
+def _is_colored() -> bool:
     """As `cmake -E cmake_echo_color --switch=$COLOR` decides."""
     if os.environ.get("COLOR", "").upper() not in ("", "ON", "1", "YES", "TRUE", "Y"):
         return False
     if os.environ.get("CLICOLOR_FORCE", "0") not in ("", "0"):
         return True
-    return (sys.stdout.isatty() or "MAKE_TERMOUT" in os.environ) and os.environ.get(
-        "TERM", "dumb"
-    ) != "dumb"
+    is_terminal = sys.stdout.isatty() or "MAKE_TERMOUT" in os.environ
+    return is_terminal and os.environ.get("TERM", "dumb") != "dumb"

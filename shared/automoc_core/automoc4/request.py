@@ -7,6 +7,7 @@ import os
 from ..base.diagnostics import error
 from ..model.compiler_flags import Flags
 
+# In the file's order. Each key has a line, and its value has the next.
 _KEYS = (
     "SOURCES:",
     "MOC_COMPILE_DEFINITIONS:",
@@ -15,9 +16,6 @@ _KEYS = (
     "CMAKE_INCLUDE_DIRECTORIES_PROJECT_BEFORE:",
     "CMAKE_BINARY_DIR:",
     "CMAKE_SOURCE_DIR:",
-)
-_SOURCES, _DEFINITIONS, _FLAGS, _INCLUDES, _PROJECT_BEFORE, _BINARY_DIR, _SOURCE_DIR = range(
-    len(_KEYS)
 )
 _FIX = "Run CMake again to rewrite this file."
 
@@ -29,32 +27,24 @@ class Request:
         self.path = path
         try:
             with open(path, encoding="utf-8-sig", errors="surrogateescape") as file:
-                self._lines = file.read().removesuffix("\n").split("\n")
+                self._lines = [line.strip() for line in file]
         except OSError as reason:
             raise error(f"cannot read this file: {reason.strerror}\n{_FIX}", path) from None
-        for key in range(_BINARY_DIR):
-            self._value(key, needed=key == _SOURCES)
-        self.sources = [os.path.abspath(each) for each in self._list(_SOURCES, True)]
+        self.sources = [os.path.abspath(source) for source in self._list("SOURCES:")]
+        for key in _KEYS[: _KEYS.index("CMAKE_BINARY_DIR:")]:  # reports a damaged file at once
+            self._value(key, needed=False)
 
     def flags(self, needed: bool) -> Flags:
-        macros = [f"-D{each}" for each in self._list(_DEFINITIONS, needed)]
-        macros = macros or [
-            word for word in self._value(_FLAGS, needed).split(" ") if word.startswith("-D")
+        macros = [f"-D{name}" for name in self._list("MOC_COMPILE_DEFINITIONS:", needed)]
+        if not macros:
+            words = self._value("MOC_DEFINITIONS:", needed).split(" ")
+            macros = [word for word in words if word.startswith("-D")]
+        includes = self._includes(needed)
+        frameworks = [
+            os.path.dirname(os.path.dirname(folder))
+            for folder in includes
+            if folder.endswith(".framework/Headers")
         ]
-        includes = self._list(_INCLUDES, needed)
-        if self._value(_PROJECT_BEFORE, needed) == "ON":
-            binary, source = self._value(_BINARY_DIR, needed), self._value(_SOURCE_DIR, needed)
-            includes.sort(
-                key=lambda path: (
-                    0 if path.startswith(binary) else 1 if path.startswith(source) else 2
-                )
-            )
-        includes = list(dict.fromkeys(map(os.path.abspath, includes)))
-        frameworks = (
-            os.path.dirname(os.path.dirname(each))
-            for each in includes
-            if each.endswith(".framework/Headers")
-        )
         return Flags(
             includes=tuple(includes),
             frameworks=tuple(dict.fromkeys(frameworks)),
@@ -62,21 +52,34 @@ class Request:
         )
 
     def binary_dir(self) -> str:
-        stated = self._lines[2 * _BINARY_DIR : 2 * _BINARY_DIR + 1] == [_KEYS[_BINARY_DIR]]
-        return self._value(_BINARY_DIR, False) if stated else ""
+        """Empty if the file does not say."""
+        key = "CMAKE_BINARY_DIR:"
+        return self._value(key) if self._line(2 * _KEYS.index(key)) == key else ""
 
-    def _list(self, key: int, needed: bool) -> list[str]:
+    def _includes(self, needed: bool) -> list[str]:
+        includes = self._list("MOC_INCLUDES:", needed)
+        if self._value("CMAKE_INCLUDE_DIRECTORIES_PROJECT_BEFORE:", needed) == "ON":
+            binary_dir = self._value("CMAKE_BINARY_DIR:", needed)
+            source_dir = self._value("CMAKE_SOURCE_DIR:", needed)
+            in_binary_dir = [folder for folder in includes if folder.startswith(binary_dir)]
+            in_source_dir = [folder for folder in includes if folder.startswith(source_dir)]
+            includes = [*in_binary_dir, *in_source_dir, *includes]
+        return list(dict.fromkeys(map(os.path.abspath, includes)))
+
+    def _list(self, key: str, needed: bool = True) -> list[str]:
         return [item for item in self._value(key, needed).split(";") if item]
 
-    def _value(self, key: int, needed: bool) -> str:
-        found, value = [*(line.strip() for line in self._lines[2 * key : 2 * key + 2]), "", ""][:2]
-        if not found and not needed and not any(self._lines[2 * key :]):
+    def _value(self, key: str, needed: bool = True) -> str:
+        index = 2 * _KEYS.index(key)
+        if self._line(index) == key:
+            return self._line(index + 1)
+        has_ended = not any(self._lines[index:])
+        if has_ended and not needed:
             return ""
-        if found != _KEYS[key]:
-            seen = repr(found[:60]) if any(self._lines[2 * key :]) else "the end of the file"
-            raise error(
-                f"expected {_KEYS[key]!r} on this line, but found {seen}\n{_FIX}",
-                self.path,
-                2 * key + 1,
-            )
-        return value
+        seen = "the end of the file" if has_ended else repr(self._line(index)[:60])
+        raise error(
+            f"expected {key!r} on this line, but found {seen}\n{_FIX}", self.path, index + 1
+        )
+
+    def _line(self, index: int) -> str:
+        return self._lines[index] if index < len(self._lines) else ""

@@ -1,7 +1,7 @@
 # The macros of KDE's automoc4, on automoc's replacement for it. See docs/automoc4.md.
 #
-# The targets that this file creates record its policies, so it sets only the original's one. That lets
-# two folders have a target of one name. CMake 4 has dropped it.
+# The targets that this file creates record its policies, so it sets only the original's one.
+# That lets two folders have a target of one name. CMake 4 has dropped it.
 if(CMAKE_VERSION VERSION_LESS 4.0)
   set(_automoc4_warned "${CMAKE_WARN_DEPRECATED}")
   set(CMAKE_WARN_DEPRECATED OFF)
@@ -19,7 +19,8 @@ get_filename_component(_automoc4_prefix "${CMAKE_CURRENT_LIST_DIR}/../.." ABSOLU
 if(EXISTS "${_automoc4_prefix}/bin/automoc4")
   set(AUTOMOC4_EXECUTABLE "${_automoc4_prefix}/bin/automoc4")
 else()
-  find_program(AUTOMOC4_EXECUTABLE automoc4 HINTS "${_automoc4_prefix}/Scripts" NO_CMAKE_FIND_ROOT_PATH)
+  find_program(AUTOMOC4_EXECUTABLE automoc4
+    HINTS "${_automoc4_prefix}/Scripts" NO_CMAKE_FIND_ROOT_PATH)
 endif()
 set(AUTOMOC4_FOUND TRUE)
 
@@ -47,8 +48,9 @@ function(_automoc4_named_headers target result)
   set(${result} "${headers}" PARENT_SCOPE)
 endfunction()
 
-# Writes <output>.files. Sets _automoc4_rule to the arguments of a custom command or target that makes
-# <output>, and _automoc4_stamps to its other products. With no file to look at, the rule is empty.
+# Writes <output>.files. Sets _automoc4_rule to the arguments of a custom command or target that
+# makes <output>, and _automoc4_stamps to its other products. With no file to look at, the rule is
+# empty.
 function(_automoc4_prepare target output)
   _automoc4_named_headers(${target} _automoc4_files)
   set(stamps)
@@ -60,11 +62,13 @@ function(_automoc4_prepare target output)
     get_filename_component(path "${file}" ABSOLUTE)
     get_source_file_property(generated "${file}" GENERATED)
     get_source_file_property(skip "${file}" SKIP_AUTOMOC)
-    if(generated AND IS_ABSOLUTE "${file}" AND path MATCHES "\\.(h|hpp|hxx|H|json)$" AND NOT path MATCHES "/ui_[^/]*$")
+    if(generated AND IS_ABSOLUTE "${file}" AND path MATCHES "\\.(h|hpp|hxx|H|json)$"
+        AND NOT path MATCHES "/ui_[^/]*$")
       list(APPEND generated_headers "${path}")
     elseif(NOT generated AND NOT skip AND path MATCHES "\\.(cpp|cc|cxx|C|mm)$")
       list(APPEND _automoc4_files "${path}")
-      # Ninja reads the times of included files before it runs anything, so it needs a product to watch.
+      # Ninja reads the times of included files before it runs anything, so it needs a product
+      # to watch.
       if(CMAKE_GENERATOR MATCHES "Ninja")
         string(SHA256 name "${path}")
         string(SUBSTRING "${name}" 0 16 name)
@@ -78,7 +82,8 @@ function(_automoc4_prepare target output)
     return()
   endif()
   if(NOT QT_MOC_EXECUTABLE)
-    message(FATAL_ERROR "automoc4 needs QT_MOC_EXECUTABLE. Find Qt before this call, or set it to Qt's moc.")
+    message(FATAL_ERROR
+      "automoc4 needs QT_MOC_EXECUTABLE. Find Qt before this call, or set it to Qt's moc.")
   endif()
   if(stamps)
     list(REMOVE_DUPLICATES stamps)
@@ -99,8 +104,8 @@ function(_automoc4_prepare target output)
   endif()
   set(_automoc4_stamps "${stamps}" PARENT_SCOPE)
   set(_automoc4_rule
-    COMMAND "${AUTOMOC4_EXECUTABLE}" "${output}" "${CMAKE_CURRENT_SOURCE_DIR}" "${CMAKE_CURRENT_BINARY_DIR}"
-      "${moc}" "${CMAKE_COMMAND}"
+    COMMAND "${AUTOMOC4_EXECUTABLE}" "${output}" "${CMAKE_CURRENT_SOURCE_DIR}"
+      "${CMAKE_CURRENT_BINARY_DIR}" "${moc}" "${CMAKE_COMMAND}"
     VERBATIM
     DEPENDS "${output}.files" ${generated_headers}
     PARENT_SCOPE)
@@ -111,9 +116,11 @@ function(automoc4 _automoc4_target _automoc4_variable)
   _automoc4_prepare(${_automoc4_target} "${_automoc4_output}" ${${_automoc4_variable}})
   if(_automoc4_rule)
     # Never made, so the command runs in every build: only it knows which headers matter.
-    add_custom_command(OUTPUT "${_automoc4_output}.always" COMMAND "${CMAKE_COMMAND}" -E true COMMENT "" VERBATIM)
+    add_custom_command(OUTPUT "${_automoc4_output}.always"
+      COMMAND "${CMAKE_COMMAND}" -E true COMMENT "" VERBATIM)
     set_source_files_properties("${_automoc4_output}.always" PROPERTIES SYMBOLIC TRUE)
-    add_custom_command(OUTPUT "${_automoc4_output}" ${_automoc4_rule} "${_automoc4_output}.always"
+    add_custom_command(OUTPUT "${_automoc4_output}"
+      ${_automoc4_rule} "${_automoc4_output}.always"
       BYPRODUCTS ${_automoc4_stamps} COMMENT "")
     set(${_automoc4_variable} "${_automoc4_output}" ${${_automoc4_variable}} PARENT_SCOPE)
   endif()
@@ -121,7 +128,7 @@ endfunction()
 
 function(_add_automoc4_target _automoc4_name _automoc4_variable)
   set(_automoc4_output "${CMAKE_CURRENT_BINARY_DIR}/${_automoc4_name}.cpp")
-  # automoc4_moc_headers may have been given this name, or that of the target which this one serves.
+  # automoc4_moc_headers may have been given this name, or that of the target which this serves.
   _automoc4_named_headers(${_automoc4_name} _automoc4_named)
   set(_automoc4_target "${_automoc4_name}")
   if(NOT _automoc4_named)
@@ -129,7 +136,8 @@ function(_add_automoc4_target _automoc4_name _automoc4_variable)
   endif()
   _automoc4_prepare(${_automoc4_target} "${_automoc4_output}" ${${_automoc4_variable}})
   if(_automoc4_rule)
-    add_custom_target(${_automoc4_name} ${_automoc4_rule} BYPRODUCTS "${_automoc4_output}" ${_automoc4_stamps})
+    add_custom_target(${_automoc4_name} ${_automoc4_rule}
+      BYPRODUCTS "${_automoc4_output}" ${_automoc4_stamps})
     set_source_files_properties("${_automoc4_output}" PROPERTIES GENERATED TRUE)
     set_property(DIRECTORY APPEND PROPERTY ADDITIONAL_CLEAN_FILES "${_automoc4_output}")
     set(${_automoc4_variable} "${_automoc4_output}" ${${_automoc4_variable}} PARENT_SCOPE)
