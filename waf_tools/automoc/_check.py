@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import traceback
 from collections.abc import Mapping
 from typing import Any
 
@@ -10,7 +11,8 @@ from waflib import Configure, Utils
 
 from automoc_core import api
 
-from ._describe import flags_of, script_place
+from ._describe import flags_of
+from ._old_uselibs import set_aside
 from ._qt import USELIB_PREFIX
 
 
@@ -27,9 +29,10 @@ def check_qt(conf: Any, modules: Any = "Core", version: Any = None) -> bool:
         found = {name: maker.flags([name]) for name in [*names, *maker.flags(names).modules]}
     except api.AutomocError as failure:
         conf.end_msg("not found", "YELLOW")
-        conf.fatal(failure.at(*script_place(conf.path, "check_qt")).render(conf.srcnode.abspath()))
+        conf.fatal(_message(conf, failure))
     qt = maker.qt
     conf.end_msg(f"{api.qt.dotted(qt.version)}, from {qt.origin}")
+    set_aside(env, qt)
     env._AUTOMOC_QT_ASKED = str(version or _version_wanted(env) or "")
     env._AUTOMOC_QT_HEADERS = qt.headers
     env.QT_VERSION = qt.major
@@ -48,8 +51,7 @@ def qt_tool(context: Any, name: str) -> str:
     try:
         return find_tool(context, name, env._AUTOMOC_QT_HEADERS if env._AUTOMOC_MODULES else "")
     except api.AutomocError as failure:
-        placed = failure.at(*script_place(context.path, "qt_tool"))
-        return str(context.fatal(placed.render(context.srcnode.abspath())))
+        return str(context.fatal(_message(context, failure)))
 
 
 def find_tool(context: Any, name: str, headers: str) -> str:
@@ -62,9 +64,11 @@ def find_tool(context: Any, name: str, headers: str) -> str:
     )
 
 
-def flag_maker(conf: Any, version: Any, environ: Mapping[str, str]) -> Any:
+def flag_maker(
+    conf: Any, version: Any, environ: Mapping[str, str], is_lenient: bool = False
+) -> Any:
     compiler = flags_of(conf.env, conf.path.abspath())
-    qt = api.qt.find_qt(version, "the Qt version", environ, compiler)
+    qt = api.qt.find_qt(version, "the Qt version", environ, compiler, is_lenient)
     return api.qt.flag_maker(qt, compiler, environ)
 
 
@@ -97,6 +101,15 @@ def search_environ(context: Any) -> dict[str, str]:
     if env.PKGCONFIG:
         environ["PKG_CONFIG"] = Utils.to_list(env.PKGCONFIG)[0]
     return environ
+
+
+def _message(context: Any, failure: api.AutomocError) -> str:
+    """The failure, at the line of the wscript that has called us."""
+    for frame in reversed(traceback.extract_stack()):
+        if os.path.basename(frame.filename).startswith("wscript"):
+            failure = failure.at(frame.filename, frame.lineno or 1)
+            break
+    return failure.render(context.srcnode.abspath())
 
 
 def _version_wanted(env: Any) -> Any:

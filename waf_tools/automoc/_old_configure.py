@@ -40,6 +40,10 @@ _STEPS = (
     "set_qt5_defines",
     "simplify_qt5_libs",
     "add_qt5_rpath",
+    "qt_check_static",
+    "set_qt_env",
+    "set_qt_makespec",
+    "set_qt_makespecs_dir",
 )
 _NAME_THE_FOLDER = "Name Qt's own folder with --qtdir"
 # What cannot be honoured, and what to do instead.
@@ -109,8 +113,11 @@ def configure(conf: Any) -> None:
     qt = maker.qt
     if listed:
         listed = [*listed, *Utils.to_list(getattr(conf, f"qt{major}_vars_opt", []))]
-    found = _store_modules(conf, maker, listed or api.qt.installed_modules(qt.headers))
+    modules = listed or api.qt.installed_modules(qt.headers)
+    found = _store_modules(conf, maker, modules)
     _store_variables(conf, maker)
+    conf.want_qt6 = major == 6
+    conf.qt_vars = [f"Qt{major}{module}" for module in api.qt.module_names(modules)]
     if is_old_script:
         conf.msg(f"Checking for Qt {major}", f"{api.qt.dotted(qt.version)}, from {qt.origin}")
         for uselib in found:
@@ -126,11 +133,8 @@ def _find(conf: Any, major: int) -> Any:
     environ = search_environ(conf)
     if folder:
         environ[f"QT{major}DIR"] = conf.env.QTDIR
-        return flag_maker(conf, major, environ)
-    with contextlib.suppress(api.AutomocError):
-        return flag_maker(conf, major, environ)
-    # The old tool reads neither variable, so a wrong one must not stop its scripts.
-    return flag_maker(conf, major, {**environ, "QTDIR": "", f"QT{major}DIR": ""})
+    # The old tool does not read QTDIR, so a wrong one must not stop its scripts.
+    return flag_maker(conf, major, environ, is_lenient=not folder)
 
 
 def _store_modules(conf: Any, maker: Any, modules: list[str]) -> list[str]:
@@ -150,13 +154,14 @@ def _store_modules(conf: Any, maker: Any, modules: list[str]) -> list[str]:
         values = uselib_values(env, flags)
         values["INCLUDES"] = flags.includes
         values["LIB"] = [name[1] for name in names if name]
-        stored[uselib] = [f"{variable}_{uselib}" for variable in values]
+        stored[uselib] = [f"{variable}_{uselib}" for variable in values if values[variable]]
         for variable, value in values.items():
             if value:
                 env.append_value(f"{variable}_{uselib}", value)
         env[f"HAVE_{uselib}"] = 1
     env._AUTOMOC_EVERY_MODULE = api.qt.dotted(maker.qt.version)
     env._AUTOMOC_OLD_DEFINES = [f"HAVE_{uselib}=1" for uselib in stored]
+    env._AUTOMOC_OLD_VARIABLES = stored
     _yield_to_own_checks(conf, stored)
     return list(stored)
 

@@ -12,6 +12,7 @@ from automoc_core import api
 
 from ._methods import register, waf_error
 from ._old_configure import is_stock_loaded, warn_of_options
+from ._old_uselibs import bring_back
 from ._qt import is_old_uselib
 
 _SETTINGS = {
@@ -31,15 +32,18 @@ def automoc_read_old_names(self: Any) -> None:
     """The old tool handles a .qrc or a .moc in any target that uses Qt, feature or not."""
     env = self.env
     uses = [*Utils.to_list(getattr(self, "use", [])), *Utils.to_list(getattr(self, "uselib", []))]
+    old_uselibs = list(filter(_USELIB.fullmatch, uses))
+    if old_uselibs:
+        bring_back(self, old_uselibs)
     has_old_feature = "qt5" in self.features or "qt6" in self.features
-    if not has_old_feature and not any(is_old_uselib(env, name) for name in uses):
+    if not has_old_feature and not any(is_old_uselib(env, name) for name in old_uselibs):
         return
     if is_stock_loaded():
         return
     warn_of_options()
     if "automoc" not in self.features:
         self.features = [*self.features, "automoc"]
-    for name in filter(_USELIB.fullmatch, uses):
+    for name in old_uselibs:
         _read_uselib(self, name)
     env.append_unique("DEFINES", env._AUTOMOC_OLD_DEFINES)
     _read_variables(self)

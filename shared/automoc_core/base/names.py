@@ -46,12 +46,12 @@ def stem(path: str) -> str:
 
 
 def moc_base(include: str) -> str | None:
-    """`b` for an include of `[dir/]moc_b.cpp` or `[dir/]b.moc`."""
+    """`b` for an include of `[dir/]moc_b.cpp`, `[dir/]b.moc`, or scons-contrib's `moc_b.cc`."""
     name = include.rpartition("/")[2]
     if name.endswith(".moc"):
         return name[:-4] or None
-    if name.startswith("moc_") and name.endswith(".cpp"):
-        return name[4:-4] or None
+    if name.startswith("moc_") and name.endswith((".cpp", ".cc")):
+        return stem(name)[4:] or None
     return None
 
 

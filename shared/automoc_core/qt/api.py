@@ -43,12 +43,19 @@ __all__ = [
 
 
 def find_qt(
-    version: object, setting: str, environ: Mapping[str, str], compiler: Flags | None = None
+    version: object,
+    setting: str,
+    environ: Mapping[str, str],
+    compiler: Flags | None = None,
+    is_lenient: bool = False,
 ) -> Installation:
-    """A Qt that `compiler` can link. `setting` is the name under which the user gave `version`."""
+    """A Qt that `compiler` can link. `setting` is the name under which the user gave `version`.
+
+    A lenient search passes over a variable such as QTDIR that names no Qt.
+    """
     from .installations import Search, read_version  # noqa: PLC0415
 
-    return Search(environ, compiler or Flags()).choose(read_version(version, setting))
+    return Search(environ, compiler or Flags(), is_lenient).choose(read_version(version, setting))
 
 
 def flag_maker(qt: Installation, compiler: Flags, environ: Mapping[str, str]) -> FlagMaker:

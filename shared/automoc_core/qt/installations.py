@@ -59,7 +59,10 @@ def tool_folders(major: int, environ: Mapping[str, str]) -> Iterator[str]:
 class Search:
     """One search for a Qt that `compiler` can link. With no compiler, any Qt will do."""
 
-    def __init__(self, environ: Mapping[str, str], compiler: Flags = _NO_COMPILER) -> None:
+    def __init__(
+        self, environ: Mapping[str, str], compiler: Flags = _NO_COMPILER, is_lenient: bool = False
+    ) -> None:
+        self._is_lenient = is_lenient
         self._environ = environ
         self._platform = platform_of_compiler(compiler, environ)
         self._pkg_config = which(environ.get("PKG_CONFIG") or "pkg-config", environ) or ""
@@ -126,6 +129,8 @@ class Search:
                     yield qt
             if not is_empty:  # so it is for another platform
                 raise self._not_found(majors)
+            if self._is_lenient:
+                continue
             # A QTDIR for another major version serves other projects, and is no mistake.
             other = next(self._named_by(variable, MAJORS), None)
             if other is None or variable != "QTDIR":

@@ -18,6 +18,12 @@ from ._environment import env_flags, environ_of, or_stop, top_of
 _PREFIX_VARIABLES = ("QTDIR", "QT4DIR", "QT5DIR", "QT6DIR")
 
 
+class Default(str):
+    """A value that the tool has put into a variable for scripts to read. It chooses nothing."""
+
+    __slots__ = ()
+
+
 class _Resolved(NamedTuple):
     env: Any  # kept, so that no other environment gets its id
     words: list[Any]
@@ -79,7 +85,12 @@ def MSVSProject(env: Any, *args: Any, **kw: Any) -> Any:  # noqa: N802
 
 def find_qt(env: Any) -> Any:
     """The Qt whose tools serve an environment that has enabled no module."""
-    return api.qt.find_qt(_version_wanted(env), "QT_VERSION", search_environ(env))
+    return _find(env, search_environ(env), None)
+
+
+def prefix_of(env: Any) -> str:
+    """The folder of the Qt that EnableQtModules has chosen."""
+    return str(env["_AUTOMOC_QT"].qt.prefix)
 
 
 def search_environ(env: Any) -> dict[str, str]:
@@ -88,13 +99,16 @@ def search_environ(env: Any) -> dict[str, str]:
     environ = {**os.environ, **own}
     environ["PATH"] = os.pathsep.join(filter(None, (os.environ.get("PATH"), own.get("PATH"))))
     for name in _PREFIX_VARIABLES:
-        if env.get(name):
+        if env.get(name) and not isinstance(env[name], Default):
             environ[name] = env.Dir(env[name]).srcnode().get_abspath()
     if env.get("PKG_CONFIG"):
         environ["PKG_CONFIG"] = env.subst("$PKG_CONFIG")
-    for name in env.get("_AUTOMOC_QT_IGNORED", ()):  # see _old_names.py
-        environ.pop(name, None)
     return environ
+
+
+def _find(env: Any, environ: dict[str, str], compiler: api.Flags | None) -> Any:
+    is_lenient = bool(env.get("_AUTOMOC_QT_LENIENT"))  # as the old tools' methods are
+    return api.qt.find_qt(_version_wanted(env), "QT_VERSION", environ, compiler, is_lenient)
 
 
 def _version_wanted(env: Any) -> Any:
@@ -102,12 +116,11 @@ def _version_wanted(env: Any) -> Any:
 
 
 def _flag_maker(env: Any, compiler: api.Flags) -> Any:
-    version = _version_wanted(env)
     environ = search_environ(env)
-    key = (repr(version), compiler._replace(macros=()), tuple(environ.items()))
+    wanted = (repr(_version_wanted(env)), env.get("_AUTOMOC_QT_LENIENT"))
+    key = (wanted, compiler._replace(macros=()), tuple(environ.items()))
     if key not in _MAKERS:
-        qt = api.qt.find_qt(version, "QT_VERSION", environ, compiler)
-        _MAKERS[key] = api.qt.flag_maker(qt, compiler, environ)
+        _MAKERS[key] = api.qt.flag_maker(_find(env, environ, compiler), compiler, environ)
     maker = _MAKERS[key]
     earlier = env.get("_AUTOMOC_QT")
     if earlier and os.path.realpath(earlier.qt.headers) != os.path.realpath(maker.qt.headers):
