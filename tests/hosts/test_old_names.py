@@ -168,6 +168,19 @@ def test_wafs_modules_and_macros(waf, before, after, expected):
     assert waf.prints() == expected
 
 
+@pytest.mark.parametrize("after", ["", "conf.check_qt('Xml', version=6)"])
+def test_a_waf_target_gets_the_old_names_of_a_library_that_it_uses(waf, after):
+    start = OLD_WSCRIPT.partition("    bld(")[0] % ("", after)
+    features = "qt5" if after else ""
+    targets = (
+        "    bld.stlib(source='empty.cpp', target='parts', use='QT5CORE')\n"
+        f"    bld.program({features=}, source='main.cpp r.qrc', target='app', use='parts')\n"
+    )
+    files = {"main.cpp": prints_resource("word"), "r.qrc": qrc("word"), "word": "word"}
+    waf.write({**files, "empty.cpp": "", "wscript": start + targets}).call("configure", "build")
+    assert waf.prints() == "word"
+
+
 def test_wafs_qt4_gets_its_replacement(waf):
     waf.write({"main.cpp": "", "wscript": OLD_WSCRIPT % ("", "", "qt4")})
     assert "conf.check_qt('Core Gui', version=4)" in waf.call("configure", "build", ok=False)

@@ -36,9 +36,8 @@ def automoc_read_old_names(self: Any) -> None:
     if old_uselibs:
         bring_back(self, old_uselibs)
     has_old_feature = "qt5" in self.features or "qt6" in self.features
-    if not has_old_feature and not any(is_old_uselib(env, name) for name in old_uselibs):
-        return
-    if is_stock_loaded():
+    uses_old_name = any(is_old_uselib(env, name) for name in old_uselibs)
+    if not (has_old_feature or uses_old_name or _lists_qt_file(self)) or is_stock_loaded():
         return
     warn_of_options()
     if "automoc" not in self.features:
@@ -60,6 +59,16 @@ def automoc_refuse_qt4(self: Any) -> None:
         "and give this target features='qt automoc' and qt_modules='Core Gui'."
     )
     raise waf_error(self, failure, "qt4")
+
+
+def _lists_qt_file(self: Any) -> bool:
+    """Whether Waf would stop at a source that the old tool takes in any target."""
+    if not self.env._AUTOMOC_EVERY_MODULE or self.env._AUTOMOC_MODULES:
+        return False
+    sources = Utils.to_list(getattr(self, "source", []))
+    names = [str(source) for source in sources] if isinstance(sources, list) else []
+    unmapped = tuple(suffix for suffix in (".qrc", ".ui", ".ts") if suffix not in self.mappings)
+    return "automoc" not in self.features and any(name.endswith(unmapped) for name in names)
 
 
 def _read_uselib(self: Any, name: str) -> None:
