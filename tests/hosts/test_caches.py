@@ -90,7 +90,7 @@ def test_the_hosts_own_cache(tmp_path, host):
         (tmp_path / "calls").write_text("")
         project.check("Alpha(ping)")
         calls.append(
-            [line for line in (tmp_path / "calls").read_text().splitlines() if "-lQt" not in line]
+            [line for line in (tmp_path / "calls").read_text().splitlines() if "libQt" not in line]
         )
     assert (len(calls[0]), calls[1]) == (9, [])
 
