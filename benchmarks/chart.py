@@ -14,7 +14,7 @@ _PANELS = ((CLEAN, "× CMake"), (EDIT, "× CMake"), (IDLE, "× the bare host"))
 
 
 def draw(figures: Sequence[Figure], path: Path) -> None:
-    from matplotlib import pyplot  # noqa: PLC0415 - loading it would raise every child's peak memory
+    from matplotlib import pyplot
 
     panels = [
         rows

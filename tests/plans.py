@@ -7,8 +7,8 @@ import pytest
 import machine
 from automoc_core import api
 from automoc_core.base.files import DiskFiles
-from automoc_core.engine.plan_cache import unpack_notes
-from automoc_core.report.explain import in_words
+from automoc_core.engine.plan_store import unpack_notes
+from automoc_core.report.reasons import in_words
 
 
 class Host:
@@ -42,25 +42,24 @@ class Tree:
         return self
 
     def target(self, sources, name="app", kind="program", flags=("g++",), includes=(), **given):
-        settings = api.read_settings(
-            lambda it: given.get(it.name.lower()), lambda item: os.path.join(self.top, item)
+        settings = api.GENERATORS.read_settings(
+            lambda it: given.get(it.name.lower()),
+            lambda item: os.path.normpath(os.path.join(self.top, item)),
         )
         folder = os.path.join(self.top, "build", name + "_autogen")
         paths = [
-            os.path.join(self.top, each)
+            os.path.normpath(os.path.join(self.top, each))
             for each in (sources.split() if isinstance(sources, str) else sources)
         ]
-        config = api.Config(
+        config = api.Config.create(
             api.parse_flags([*flags, *(f"-I{each}" for each in includes)], self.top, {}),
             settings,
             folder,
         )
         units = tuple(
-            api.Unit(path, 0, folder, path + ".o")
-            for path in paths
-            if path.endswith(api.SOURCE_SUFFIXES)
+            api.Unit(path, 0, folder, path + ".o") for path in paths if api.is_source(path)
         )
-        listed = tuple(filter(api.generator_for, paths))
+        listed = tuple(filter(api.GENERATORS.for_file, paths))
         return api.Target(
             name,
             name,
@@ -76,9 +75,8 @@ class Tree:
 
     def record(self, target, linked=(), others=()):
         """The plan as the host's store has it, or as it is made anew."""
-        return api.Session(Host(self.store, target, linked, others), self.top, self.top).record(
-            target.key
-        )
+        session = api.Session(Host(self.store, target, linked, others), self.top, self.top)
+        return session.plans.current(target.key)
 
     def plan(self, sources, **options):
         return self.record(self.target(sources, **options)).plan
@@ -106,4 +104,4 @@ class Tree:
         return caught.value.render(self.top)
 
     def short(self, path):
-        return path.removeprefix(self.top + "/")
+        return path.removeprefix(self.top + os.sep).replace(os.sep, "/")

@@ -5,7 +5,7 @@ import re
 import pytest
 
 import machine
-from automoc_core.api import SETTING_NAMES
+from automoc_core.api import GENERATORS
 
 PAGES = [machine.ROOT / "README.md", *sorted((machine.ROOT / "docs").glob("*.md"))]
 _NAMES = {  # by the code, so that a script which stands on two pages is built once
@@ -67,7 +67,7 @@ def test_the_sample_of_explain():
 
 def test_every_setting_is_in_the_manual():
     rows = re.findall(r"(?m)^\| (`[^|]*)\|", (machine.ROOT / "docs/settings.md").read_text())
-    assert sorted(re.findall(r"`(\w+)`", " ".join(rows))) == sorted(SETTING_NAMES)
+    assert sorted(re.findall(r"`(\w+)`", " ".join(rows))) == sorted(GENERATORS.settings)
 
 
 def test_links_lead_somewhere():

@@ -21,13 +21,14 @@ def jobs(tree, names, sources="org.example.Lamp.xml", **options):
 )
 def test_an_included_header_is_made_gets_moc_and_is_linked(tree, name, option):
     plan = jobs(tree, [name])
-    made, moc = plan.jobs
+    made, moc, bundle = plan.jobs
     assert (made.outputs[0], made.params[0]) == (
         f"{tree.top}/build/app_autogen/include/{name}",
         option,
     )
     assert (moc.generator, moc.inputs) == ("moc", made.outputs[:1])
-    assert [extra.source for extra in plan.extras] == [made.outputs[1]]
+    assert [extra.source for extra in plan.extras] == [*bundle.outputs]
+    assert {made.outputs[1], moc.outputs[0]} <= set(plan.extras[0].depends)
     assert not plan.warnings
 
 

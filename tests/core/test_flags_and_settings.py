@@ -1,8 +1,8 @@
 import pytest
 
-from automoc_core.api import SETTING_NAMES as NAMES
-from automoc_core.api import AutomocError, Settings, TypoCheck, read_settings
+from automoc_core.api import GENERATORS, AutomocError, Settings
 from automoc_core.model.compiler_flags import parse_flags
+from automoc_core.model.setting_typos import TypoCheck
 
 
 def flags(line, cwd="/top", **environ):
@@ -10,7 +10,9 @@ def flags(line, cwd="/top", **environ):
 
 
 def settings(**values):
-    return read_settings(lambda setting: values.get(setting.name), lambda item: f"/top/{item}")
+    return GENERATORS.read_settings(
+        lambda setting: values.get(setting.name), lambda item: f"/top/{item}"
+    )
 
 
 def test_include_folders_come_in_the_compilers_order():
@@ -104,7 +106,7 @@ def test_filters_are_pairs_or_a_flat_list():
         ("AUTOMOC_MOC_OPTIONS", "'a", "unclosed quote"),
         ("AUTOMOC_EXECUTABLE", ["a", "b"], "one path"),
         ("AUTOGEN_COMMAND_LINE_LENGTH_MAX", -1, "positive whole number"),
-        *((name, {1: 2}, "must be") for name in NAMES),
+        *((name, {1: 2}, "must be") for name in GENERATORS.settings),
     ],
 )
 def test_a_wrong_value_names_the_setting_and_what_is_valid(name, value, message):
@@ -128,7 +130,7 @@ def test_a_wrong_value_names_the_setting_and_what_is_valid(name, value, message)
     ],
 )
 def test_a_misspelt_setting_is_reported_once(name, lower, fix):
-    typos = TypoCheck(NAMES)
+    typos = TypoCheck(GENERATORS.settings)
     (warning,) = typos.check([name], lambda _: ("script", 3), lower)
     assert warning.render().startswith(f"script:3: warning: {name} is not a setting")
     assert fix in warning.message
@@ -137,7 +139,7 @@ def test_a_misspelt_setting_is_reported_once(name, lower, fix):
 
 def test_other_names_pass():
     names = [
-        *NAMES,
+        *GENERATORS.settings,
         "AUTOMOCCOMSTR",
         "AUTOMAKE",
         "AUTODOC",
@@ -145,7 +147,7 @@ def test_other_names_pass():
         "AUTOGEN_FLAGS",
         "_AUTOMOC_FLAGS",
     ]
-    assert not TypoCheck(NAMES).check(names, lambda _: ("script", 1))
+    assert not TypoCheck(GENERATORS.settings).check(names, lambda _: ("script", 1))
 
 
 def test_merging_adds_lists_up_and_keeps_what_is_set():

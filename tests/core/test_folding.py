@@ -141,4 +141,4 @@ def test_a_class_in_a_namespace_sees_its_own_names_first(tree):
 
 
 def test_a_target_that_needs_nothing_gets_nothing(tree):
-    assert tree.write({"a.cpp": "int a;"}).plan("a.cpp") == Plan()
+    assert tree.write({"a.cpp": "int a;"}).plan("a.cpp") == Plan(prefix_files=((),))

@@ -14,8 +14,15 @@ ADAPTERS = [
     for tool in ("site_scons/site_tools", "waf_tools")
     for path in (machine.ROOT / tool).rglob("*.py")
 ]
-ORDER = (
-    "base model qt scan moc generators engine report api automoc4 buildscripts cli __main__".split()
+ORDER = """
+    base model qt scan planning jobs moc generators report compile engine api automoc4 buildscripts cli
+    __main__
+""".split()
+PRIVATE_NAMES = set(
+    """
+    _children_reset _my_normcase attributes duplicate get_executor get_state get_stored_info implicit
+    sconsign srcdir cache_sig cur_tasks raw_deps table task_sigs tmp_use_objects tmp_use_seen uid_
+    """.split()
 )
 
 
@@ -59,5 +66,20 @@ def test_the_adapters_import_only_the_api():
 )
 def test_no_adapter_names_a_generator(path):
     """moc is left out, as its name is in the product's own."""
-    names = {each.name for each in api.GENERATORS.values() if each.program} - {"moc"}
+    names = {each.name for each in api.GENERATORS if each.program} - {"moc"}
     assert not names & set(re.findall(r"[a-z]+", path.read_text().lower()))
+
+
+def test_the_api_offers_just_what_the_adapters_use():
+    used = {name for path in ADAPTERS for name in re.findall(r"\bapi\.(\w+)", path.read_text())}
+    assert used == set(api.__all__)
+
+
+@pytest.mark.parametrize(
+    "path", [path for path in ADAPTERS if path.name != "_internals.py"], ids=lambda path: path.name
+)
+def test_only_one_file_of_an_adapter_uses_the_hosts_private_names(path):
+    attributes = {
+        node.attr for node in ast.walk(ast.parse(path.read_text())) if hasattr(node, "attr")
+    }
+    assert not attributes & PRIVATE_NAMES

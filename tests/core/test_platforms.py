@@ -6,14 +6,18 @@ import os
 import machine
 from automoc_core import api
 from automoc_core.base import files, names
-from automoc_core.generators.job_run import _LOCATED
-from automoc_core.model.compiler_flags import _split_windows
+from automoc_core.base.shell_words import split_for_windows
+from automoc_core.jobs.tool_messages import ToolMessages
 from automoc_core.scan.lexer import lex
 from cxx import header, main, source
 
 
 def test_a_folder_that_ends_in_a_backslash():
-    assert _split_windows(r'cl "/IC:\My Libs\\" /DA=\"b\"') == ["cl", "/IC:\\My Libs\\", '/DA="b"']
+    assert split_for_windows(r'cl "/IC:\My Libs\\" /DA=\"b\"') == [
+        "cl",
+        "/IC:\\My Libs\\",
+        '/DA="b"',
+    ]
 
 
 def test_a_response_file_in_utf16(tmp_path):
@@ -26,9 +30,10 @@ def test_a_build_folder_on_another_drive(monkeypatch):
     assert names.relative("D:\\build\\a.cpp", "C:\\project") == "D:\\build\\a.cpp"
 
 
-def test_mocs_message_in_msvcs_form():
-    found = _LOCATED.search("C:\\src\\a.h(12:1): error: Parse error")
-    assert (found[1], found[3], found[4]) == ("C:\\src\\a.h", "12", "Parse error")
+def test_mocs_message_in_msvcs_form(tree):
+    tree.write({"a.h": ""})
+    failure = ToolMessages("moc", "a.h(12:1): error: Parse error", tree.top, "", ()).failure(1)
+    assert failure.render(tree.top) == "a.h:12: error: moc: Parse error"
 
 
 def test_an_include_in_another_letter_case_gives_one_moc_run(tree, monkeypatch):

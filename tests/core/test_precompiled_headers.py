@@ -6,10 +6,10 @@ import pytest
 
 import machine
 from automoc_core import api
-from automoc_core.engine.pch.menu import MENU, with_smaller, worth_making
-from automoc_core.engine.pch.qt_index import QtIndex
+from automoc_core.compile.precompiled.menu import MENU, with_smaller, worth_making
+from automoc_core.compile.precompiled.qt_index import QtIndex
 from automoc_core.qt.headers import Qt
-from automoc_core.report.explain import in_words
+from automoc_core.report.reasons import in_words
 from plans import Host
 
 QT = api.qt.find_qt(5, "", os.environ)
@@ -21,7 +21,7 @@ def answer(tree, text, files=(), flags=("g++",)):
     tree.write({**CROWD, "a.cpp": text, **dict(files)})
     target = tree.target(["a.cpp", *CROWD], includes=FOLDERS, flags=flags, autopch=True)
     session = api.Session(Host(tree.store, target), tree.top, tree.top)
-    return in_words(session.preview_precompiled(target.key)[0][1], tree.top)
+    return in_words(session.preview(target.key).precompiled[0][1], tree.top)
 
 
 @pytest.mark.parametrize(

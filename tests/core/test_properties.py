@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from automoc_core.api import AutomocError
-from automoc_core.engine.plan_cache import unpack_notes
+from automoc_core.engine.plan_store import unpack_notes
 from automoc_core.scan.lexer import lex
 from cxx import form, header, inline, pair, when
 from plans import Tree

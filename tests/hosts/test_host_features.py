@@ -72,7 +72,7 @@ def test_an_idle_build_imports_neither_lexer_nor_planner(tmp_path, host):
     project.write(ALPHA).declare(app("alpha.cpp", kind="static", autopch=True))
     heavy = {
         f"automoc_core.{name}"
-        for name in ("scan.lexer", "engine.planner", "engine.pch.precompiler")
+        for name in ("scan.lexer", "engine.planner", "compile.precompiled.precompiler")
     }
     assert heavy <= set(project.build().split())
     assert not heavy & set(project.write({".alpha.h.swp": ""}).build().split())

@@ -20,7 +20,7 @@ for _folder in (os.path.join(_HERE, "_vendored"), os.path.join(_HERE, "..", ".."
 
 
 def options(opt: Any) -> None:
-    from . import _commands, _old_configure  # noqa: F401, PLC0415 - the first adds commands
+    from . import _commands, _old_configure  # noqa: F401 - the first adds commands
 
     _old_configure.add_options(opt)
     if not opt.parser.get_option("--automoc-explain"):
@@ -31,10 +31,10 @@ def options(opt: Any) -> None:
 
 def configure(conf: Any) -> None:
     # The first two register themselves with Waf.
-    from . import _check, _features, _old_configure  # noqa: F401, PLC0415
+    from . import _check, _features, _old_configure  # noqa: F401
 
     _old_configure.configure(conf)
 
 
 def setup(_bld: Any) -> None:
-    from . import _check, _features  # noqa: F401, PLC0415
+    from . import _check, _features  # noqa: F401

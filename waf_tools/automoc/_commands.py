@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from waflib import Build, Context, Errors, Logs
 
 from automoc_core import api
 
-from ._files import with_predecessors
+from . import _internals
+from ._files import compiles_or_links
+from ._state import state_of
 
 
 class AutogenContext(Build.BuildContext):  # type: ignore[misc]
@@ -21,9 +23,9 @@ class AutogenContext(Build.BuildContext):  # type: ignore[misc]
 
     def get_build_iterator(self) -> Iterator[list[Any]]:
         for tasks in super().get_build_iterator():
-            kept = _generating(tasks)
-            if kept or not tasks:
-                self.cur_tasks = kept
+            kept = _generating(self, tasks)
+            if kept or not tasks:  # an empty list ends the build
+                _internals.set_scheduled_tasks(self, kept)
                 yield kept
 
 
@@ -37,49 +39,51 @@ class _GoalContext(AutogenContext):
             super().execute()
 
     def compile(self) -> None:
+        # A goal's work may need any target, wherever Waf was started and whatever it was told.
+        self.targets = "*"
         super().compile()
-        planners = (getattr(each, "_automoc_planner", None) for each in self.get_all_task_gen())
-        for runner, job in api.goal_jobs(
-            self.cmd, [each.runner for each in planners if each and each.runner]
-        ):
-            try:
-                made = runner.make(
-                    job,
-                    lambda words, cwd: Logs.info("%s", api.command_line(words, cwd, self.top_dir)),
-                )
-            except api.AutomocError as failure:
-                raise Errors.WafError(failure.render(runner.top)) from None
-            if made.remarks:
-                Logs.info("%s", made.remarks)
+        state = state_of(self)
+        if state.build:
+            for runner, job in state.build.session.goal_jobs(self.cmd, state.planners):
+                self._make(runner, job)
+
+    def _make(self, runner: api.Runner, job: api.Job) -> None:
+        try:
+            made = runner.make(job, self._log)
+        except api.AutomocError as failure:
+            raise Errors.WafError(failure.render(runner.top)) from None
+        if made.remarks:
+            Logs.info("%s", made.remarks)
+
+    def _log(self, words: Sequence[str], cwd: str) -> None:
+        Logs.info("%s", api.PlatformShell.line(words, cwd, self.top_dir))
 
 
-for _goal, _generator in api.GOALS.items():  # Waf registers each class as a command
-    type(Build.BuildContext)(
-        _goal, (_GoalContext,), {"cmd": _goal, "fun": "build", "__doc__": _generator.__doc__}
-    )
-
-
-def _generating(tasks: list[Any]) -> list[Any]:
+def _generating(bld: Any, tasks: list[Any]) -> list[Any]:
     """Leaves out compiles and links, but for those of a program that generates sources."""
-    building = {task for task in tasks if _compiles_or_links(task)}
-    ours = {task for task in building if hasattr(task.generator, "_automoc")}
+    planners = state_of(bld).planners
+    building = set(filter(compiles_or_links, tasks))
+    ours = {task for task in building if task.generator in planners}
     kept: set[Any] = set()
     for task in tasks:
         if task not in building:
-            needed = with_predecessors(task)
-            makes_input = any(
-                node.name.endswith((*api.SOURCE_SUFFIXES, *api.LISTED_SUFFIXES))
-                for node in task.outputs
-            )
-            if makes_input or needed.isdisjoint(ours):
+            needed = _internals.with_predecessors(task)
+            if any(map(_is_input, task.outputs)) or needed.isdisjoint(ours):
                 kept |= needed
     for task in kept & ours:
-        task.generator._automoc_planner.compiles = True
+        planners[task.generator].compiles = True
     return [task for task in tasks if task in kept]
 
 
-def _compiles_or_links(task: Any) -> bool:
-    generator = task.generator
-    return task is getattr(generator, "link_task", None) or task in getattr(
-        generator, "compiled_tasks", ()
-    )
+def _is_input(node: Any) -> bool:
+    return api.is_source(node.name) or api.GENERATORS.for_file(node.name) is not None
+
+
+def _add_goal_commands() -> None:
+    """Waf takes each subclass of a context for a command."""
+    for goal, generator in api.GENERATORS.goals.items():
+        members = {"cmd": goal, "fun": "build", "__doc__": generator.__doc__}
+        type(Build.BuildContext)(goal, (_GoalContext,), members)
+
+
+_add_goal_commands()

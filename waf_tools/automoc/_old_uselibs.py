@@ -10,6 +10,8 @@ import json
 import os
 from typing import Any
 
+from . import _internals
+
 
 def set_aside(env: Any, qt: Any) -> None:
     """`qt` is the one that check_qt has chosen."""
@@ -21,7 +23,7 @@ def set_aside(env: Any, qt: Any) -> None:
             packed[uselib] = {name: env[name] for name in variables if env[name]}
     for values in packed.values():
         for name in values:
-            env.table.pop(name, None)
+            _internals.drop_own_variable(env, name)
             if env[name]:  # from the environment that this one is derived from
                 env[name] = []
     is_same_major = env._AUTOMOC_EVERY_MODULE.startswith(str(qt.major))

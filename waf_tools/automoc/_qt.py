@@ -6,6 +6,7 @@ from typing import Any
 
 from automoc_core import api
 
+from . import _internals
 from ._describe import flags_of
 from ._methods import register, waf_error
 
@@ -43,7 +44,7 @@ def automoc_add_uselibs(self: Any) -> None:
 
     They are not put into use=, where each name would cost Waf a slow exception.
     """
-    used = [*map(self.bld.get_tgen_by_name, self.tmp_use_seen), self]
+    used = [*map(self.bld.get_tgen_by_name, _internals.used_names(self)), self]
     names = (name for generator in used for name in getattr(generator, "_automoc_uselibs", ()))
     self.uselib = [*self.uselib, *dict.fromkeys(names)]
 

@@ -11,6 +11,7 @@ from ..base import outputs
 from ..base.diagnostics import error
 from ..base.files import content_digest, file_stamp, which
 from ..base.names import digest, is_under, stem
+from ..base.scratch import scratch
 from ..qt.headers import qt_on_path
 from .moc_runs import MocRuns, MocTask, Progress
 from .request import Request
@@ -139,7 +140,7 @@ class Generation:
 
 def _create_once(path: str, content: bytes) -> None:
     """Of several processes, only the first writes the file, and nobody sees half of it."""
-    with outputs.scratch(path) as temporary:
+    with scratch(path) as temporary:
         Path(temporary).write_bytes(content)
         try:
             os.link(temporary, path)

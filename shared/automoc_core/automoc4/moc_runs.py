@@ -1,4 +1,4 @@
-"""Runs moc for automoc4. Only this file uses the packages `generators` and `moc`."""
+"""Runs moc for automoc4. Only this file uses the packages `generators`, `jobs` and `moc`."""
 
 from __future__ import annotations
 
@@ -11,9 +11,9 @@ from typing import NamedTuple
 from ..base import outputs
 from ..base.diagnostics import AutomocError, Diagnostic, error
 from ..base.files import MemoryStore
-from ..generators.job_run import JobRun, Setup
 from ..generators.moc import Moc
-from ..moc.job_builder import MocParams
+from ..jobs.job_run import JobRun, Setup
+from ..moc.params import MocParams
 from ..model.compiler_flags import Flags
 from ..model.plan import Job
 from ..model.settings import Settings
@@ -81,10 +81,9 @@ class MocRuns:
             include = outputs.include_name(task.input, task.output).strip('"')
         params = tuple(MocParams(include))
         job = Job("moc", (task.input,), (task.output,), task.depends, params=params)
-        generator = _WeakMoc() if task.is_weak else Moc()
-        run = JobRun(generator, job, self._setup, lambda command, _: progress.command(command))
+        generator = _WeakMoc() if task.is_weak else _LenientMoc()
         try:
-            run.make()
+            run = generator.run(job, self._setup, lambda command, _: progress.command(command))
         except AutomocError as failure:
             return failure.diagnostics
         for remark in run.remarks:
@@ -92,9 +91,15 @@ class MocRuns:
         return ()
 
 
-class _WeakMoc(Moc):
-    def run_moc(self, job: Job, run: JobRun, *more: str) -> bytes:
-        return weakened(super().run_moc(job, run, *more))
+class _LenientMoc(Moc):
+    """Old projects have built for years despite moc's warnings, so here none is an error."""
+
+    fixes = tuple(fix for fix in Moc.fixes if not fix.is_fatal)
+
+
+class _WeakMoc(_LenientMoc):
+    def finish(self, _job: Job, _run: JobRun, content: bytes) -> bytes:
+        return weakened(content)
 
 
 def weakened(code: bytes) -> bytes:

@@ -8,6 +8,8 @@ from typing import NamedTuple
 
 
 class Diagnostic(NamedTuple):
+    """An error or a warning. The message's first line is the cause, and its last is the fix."""
+
     path: str
     line: int
     message: str
@@ -15,9 +17,7 @@ class Diagnostic(NamedTuple):
 
     def render(self, top: str = "") -> str:
         """The message in the compiler's form, with its path relative to `top`."""
-        place = shown(self.path, top) if self.path else "automoc"
-        if self.path:
-            place += f":{max(self.line, 1)}"
+        place = f"{shown(self.path, top)}:{max(self.line, 1)}" if self.path else "automoc"
         return f"{place}: {self.severity}: " + self.message.replace("\n", "\n    ")
 
 
@@ -33,12 +33,11 @@ class AutomocError(Exception):
 
     def at(self, path: str, line: int) -> AutomocError:
         """The same error, with this place for each message that has none."""
-        return AutomocError(
-            *(
-                each if each.path else each._replace(path=path, line=line)
-                for each in self.diagnostics
-            )
-        )
+        placed = [
+            diagnostic if diagnostic.path else diagnostic._replace(path=path, line=line)
+            for diagnostic in self.diagnostics
+        ]
+        return AutomocError(*placed)
 
     def __str__(self) -> str:
         return self.render()
@@ -54,6 +53,10 @@ class Messages:
     def error(self, path: str, line: int, message: str) -> None:
         self._found[Diagnostic(path, line, message)] = None
 
+    def script_error(self, message: str) -> None:
+        """An error in the call that declares the target. The host knows where that is."""
+        self.error("", 0, message)
+
     def warn(self, path: str, line: int, message: str) -> None:
         self._found[Diagnostic(path, line, message, "warning")] = None
 
@@ -61,8 +64,8 @@ class Messages:
         return shown(path, self._top)
 
     def warnings(self) -> tuple[Diagnostic, ...]:
-        """Raises if there is an error among the messages."""
-        if any(each.severity == "error" for each in self._found):
+        """Returns the warnings, or raises if there is an error among the messages."""
+        if any(diagnostic.severity == "error" for diagnostic in self._found):
             raise AutomocError(*self._found)
         return tuple(self._found)
 
@@ -77,6 +80,6 @@ def render(diagnostics: Iterable[Diagnostic], top: str = "") -> str:
 
 def shown(path: str, top: str) -> str:
     """`path` as users know it: relative inside the project, absolute outside."""
-    if top and path.startswith(top.rstrip(os.sep) + os.sep):
-        return path[len(top.rstrip(os.sep)) + 1 :]
-    return "." if path == top else path
+    if path == top:
+        return "."
+    return path.removeprefix(top.rstrip(os.sep) + os.sep) if top else path

@@ -9,7 +9,11 @@ from collections.abc import Iterator
 
 @contextlib.contextmanager
 def gc_paused() -> Iterator[None]:
-    """Planning makes many objects but no cycles, and a collection that it sets off may walk the host's whole graph."""
+    """Turns the collector off for a while.
+
+    Planning makes many objects but no cycles. Each collection that these would set off may walk
+    the host's whole graph.
+    """
     was_enabled = gc.isenabled()
     gc.disable()
     try:

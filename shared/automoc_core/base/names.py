@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import hashlib
 import os
+import re
 from collections.abc import Iterable, Iterator
 from typing import Any
 
@@ -11,25 +12,21 @@ from .diagnostics import shown
 
 # CMake's lookup order.
 HEADER_SUFFIXES = (".h", ".hh", ".h++", ".hm", ".hpp", ".hxx", ".in", ".txx")
-PLAIN_SOURCE_SUFFIXES = (".cpp", ".cc", ".cxx", ".c++", ".C", ".CPP", ".CC", ".CXX", ".C++")
-SOURCE_SUFFIXES = (
-    *PLAIN_SOURCE_SUFFIXES,
-    ".mm",
-    ".M",
-    ".cu",
-    ".mpp",
-    ".ixx",
-    ".cppm",
-    ".ccm",
-    ".cxxm",
-    ".c++m",
-)
 LISTED_HEADER_SUFFIXES = (*HEADER_SUFFIXES, ".inl", ".ipp", ".tcc", ".tpp")
+PLAIN_SOURCE_SUFFIXES = (".cpp", ".cc", ".cxx", ".c++", ".C", ".CPP", ".CC", ".CXX", ".C++")
+_MODULE_SUFFIXES = (".mpp", ".ixx", ".cppm", ".ccm", ".cxxm", ".c++m")
+SOURCE_SUFFIXES = (*PLAIN_SOURCE_SUFFIXES, ".mm", ".M", ".cu", *_MODULE_SUFFIXES)
 FOLDER_SUFFIX = "_autogen"
 SHARED_FOLDER = "moc_predefs" + FOLDER_SUFFIX  # for the files that targets with equal flags share
 
+# Where the file system ignores case, "MOC_a.cpp" opens the same file as "moc_a.cpp".
+_CASE = re.IGNORECASE if os.name == "nt" else 0
+_MOC_OUTPUT = re.compile(r"moc_(.+)\.(?:cpp|cc|cxx)|(.+)\.moc", _CASE | re.DOTALL)
+FORM_OUTPUT = re.compile(r"ui_(.+)\.h", _CASE | re.DOTALL)
+
 
 def flatten(value: Any) -> Iterator[Any]:
+    """The items of nested lists, or the value itself if it is no list."""
     if isinstance(value, Iterable) and not isinstance(value, (str, bytes, dict)):
         for item in value:
             yield from flatten(item)
@@ -38,32 +35,44 @@ def flatten(value: Any) -> Iterator[Any]:
 
 
 def suffix_of(name: str) -> str:
+    """`.h` for `dir/A.H`."""
     return os.path.splitext(name)[1].lower()
 
 
+def is_source(name: str) -> bool:
+    """Whether a file of this name is compiled as C++."""
+    return name.endswith(SOURCE_SUFFIXES)
+
+
+def is_header(name: str) -> bool:
+    return name.endswith(HEADER_SUFFIXES)
+
+
 def stem(path: str) -> str:
+    """`a.b` for `dir/a.b.h`."""
     return os.path.splitext(os.path.basename(path))[0]
 
 
 def moc_base(include: str) -> str | None:
     """`b` for an include of `[dir/]moc_b.cpp`, `[dir/]b.moc`, or scons-contrib's `moc_b.cc`."""
-    name = include.rpartition("/")[2]
-    if name.endswith(".moc"):
-        return name[:-4] or None
-    if name.startswith("moc_") and name.endswith((".cpp", ".cc")):
-        return stem(name)[4:] or None
-    return None
+    match = _MOC_OUTPUT.fullmatch(os.path.basename(include))
+    return (match[1] or match[2]) if match else None
 
 
 def form_base(include: str) -> str | None:
     """`b` for an include of `[dir/]ui_b.h`."""
-    name = include.rpartition("/")[2]
-    return name[3:-2] or None if name.startswith("ui_") and name.endswith(".h") else None
+    match = FORM_OUTPUT.fullmatch(os.path.basename(include))
+    return match[1] if match else None
 
 
 def identifier(text: str) -> str:
-    """`text` as a C++ name, the way that rcc spells it."""
-    return "".join(each if each.isascii() and each.isalnum() else "_" for each in text)
+    """`text` as a part of a C++ name, the way that rcc spells it."""
+    return re.sub(r"[^A-Za-z0-9]", "_", text)
+
+
+def plain_name(name: str) -> str:
+    """`name` in characters that any compiler takes in an #include, under any code page."""
+    return re.sub(r"[^A-Za-z0-9.+-]", "_", name)
 
 
 def digest(text: str, length: int = 8) -> str:
@@ -76,7 +85,7 @@ def portable(path: str, top: str) -> str:
 
 
 def relative(path: str, start: str) -> str:
-    """Windows has no relative path between two drives, so there the path stays absolute."""
+    """The way from `start` to `path`. Between two drives of Windows, the path stays absolute."""
     try:
         return os.path.relpath(path, start)
     except ValueError:
@@ -84,16 +93,11 @@ def relative(path: str, start: str) -> str:
 
 
 def is_under(path: str, folder: str) -> bool:
+    """Whether `path` is `folder` or lies within it."""
     return (path + os.sep).startswith(folder.rstrip(os.sep) + os.sep)
 
 
-def include_folder(folder: str) -> str:
-    """The part of a target's folder that joins the include path."""
-    return os.path.join(folder, "include")
-
-
-def target_folder(name: str, beside: str, build_dir: str, top: str) -> str:
-    """Where a target's generated files go. `build_dir` is AUTOGEN_BUILD_DIR, which targets of any folder may share."""
-    if build_dir:
-        return os.path.join(build_dir, f"{name}_{digest(portable(beside, top))}{FOLDER_SUFFIX}")
-    return os.path.join(beside, name + FOLDER_SUFFIX)
+def path_argument(path: str, cwd: str) -> str:
+    """A path as a program's argument: short inside `cwd`, and never taken for an option."""
+    text = shown(path, cwd)
+    return os.path.join(".", text) if text.startswith(("-", "@", " ")) else text

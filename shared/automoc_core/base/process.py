@@ -1,10 +1,9 @@
-"""Starts other programs, never through a shell."""
+"""Starts other programs, never through a shell, and reads what they print."""
 
 from __future__ import annotations
 
 import os
 import re
-import shlex
 import subprocess
 import sys
 from collections.abc import Mapping, Sequence
@@ -13,6 +12,9 @@ from typing import NamedTuple
 from .files import which
 
 CANNOT_START = 127
+# Programs print and read file names as the system spells them: on Windows, in the ANSI code page.
+_ENCODING = "mbcs" if sys.platform == "win32" else sys.getfilesystemencoding()
+_ERRORS = "replace" if sys.platform == "win32" else "surrogateescape"
 
 
 class Result(NamedTuple):
@@ -22,51 +24,49 @@ class Result(NamedTuple):
 
     @property
     def text(self) -> str:
-        return (self.out + self.err).decode("utf-8", "replace").strip()
+        """All that the program printed, fit to be shown."""
+        return (self.out + self.err).decode(_ENCODING, "replace").replace("\r\n", "\n").strip()
 
 
 def run(command: Sequence[str], environ: Mapping[str, str], cwd: str | None = None) -> Result:
     # Windows would search this process's PATH, but SCons puts MSVC only into the child's.
-    command = [which(command[0], environ) or command[0], *command[1:]]
-    # moc reads stdin if an option eats its input's name, so it gets a closed one.
+    program = which(command[0], environ) or command[0]
     try:
         done = subprocess.run(
-            command,
+            [program, *command[1:]],
             cwd=cwd or None,
             env=environ,
-            stdin=subprocess.DEVNULL,
+            stdin=subprocess.DEVNULL,  # moc reads it if an option eats its input's name
             capture_output=True,
             check=False,
         )
     except (OSError, ValueError) as reason:
-        return Result(
-            CANNOT_START, b"", f"cannot start {command[0]}: {reason}".encode("utf-8", "replace")
-        )
+        return Result(CANNOT_START, b"", encode_argument(f"cannot start {program}: {reason}"))
     return Result(done.returncode, done.stdout, done.stderr)
 
 
 def decode_output(data: bytes) -> str:
-    """Programs print file names as the system spells them, which on Windows is the ANSI code page."""
-    return data.decode("mbcs", "replace") if sys.platform == "win32" else os.fsdecode(data)
+    """A program's output, in which file names must stay usable."""
+    return data.decode(_ENCODING, _ERRORS)
 
 
 def encode_argument(text: str) -> bytes:
-    """For a response file of Qt's tools, which read it in that same code page."""
-    return text.encode("mbcs", "replace") if sys.platform == "win32" else os.fsencode(text)
+    """A line of a response file for Qt's tools."""
+    return text.encode(_ENCODING, _ERRORS)
 
 
 def qt_environ(environ: Mapping[str, str]) -> dict[str, str]:
-    """Qt's tools decode file names by the locale, and SCons passes on none."""
-    return {**environ, "LC_ALL": "C.UTF-8"} if sys.platform == "linux" else dict(environ)
+    """The environment for a tool of Qt's."""
+    # Without a fixed seed, what a tool keeps in a hash table comes out in another order each time.
+    result = {**environ, "QT_HASH_SEED": "0"}
+    if sys.platform == "linux":  # file names are decoded by the locale, and SCons passes on none
+        result["LC_ALL"] = "C.UTF-8"
+    return result
 
 
-def command_line(command: Sequence[str], cwd: str = "") -> str:
-    """The command as a user would type it, in the folder `cwd` if one is given."""
-    join = subprocess.list2cmdline if os.name == "nt" else shlex.join
-    return f"(cd {join([cwd])} && {join(command)})" if cwd else join(command)
-
-
-def make_prerequisites(rule: bytes) -> list[str]:
-    """The files after the colon in a rule of Make's, which is how compilers and Qt's tools say what they have read."""
-    words = re.findall(rb"(?:\\ |\S)+", rule.replace(b"\\\n", b" ").partition(b": ")[2])
-    return [os.fsdecode(re.sub(rb"\\([ #])|\$(\$)", rb"\1\2", word)) for word in words]
+def make_prerequisites(rule: bytes, is_from_clang: bool = False) -> list[str]:
+    """The files after the colon in a rule of Make's. That is how tools say what they have read."""
+    text = os.fsdecode(rule) if is_from_clang else decode_output(rule)  # Clang always writes UTF-8
+    first_rule = re.sub(r"\\\r?\n", " ", text).partition("\n")[0]
+    words = re.findall(r"(?:\\ |[^ \t\r])+", first_rule.partition(": ")[2])
+    return [re.sub(r"\\([ #])|\$(\$)", r"\1\2", word) for word in words]

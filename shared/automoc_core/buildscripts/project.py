@@ -10,7 +10,7 @@ from itertools import takewhile
 from typing import Any, NamedTuple
 
 from ..base.files import DiskFiles, list_folder
-from ..generators.registry import generator_for
+from ..generators.registry import GENERATORS
 from ..model.compiler_flags import Flags
 from ..model.settings import Settings
 from ..model.target import Target
@@ -218,7 +218,7 @@ def plain_files(top: str) -> TrackedFiles:
 
 def listed_for(path: str) -> str:
     """The name of the generator that takes this file from a source list, if any."""
-    generator = generator_for(path)
+    generator = GENERATORS.for_file(path)
     return generator.name if generator else ""
 
 

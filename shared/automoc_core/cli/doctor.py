@@ -15,8 +15,9 @@ from .. import __version__
 from ..base.diagnostics import AutomocError
 from ..base.files import MemoryStore
 from ..base.process import run as run_program
+from ..base.shell_words import split_command
 from ..generators.registry import GENERATORS
-from ..model.compiler_flags import Flags, parse_flags, split_command
+from ..model.compiler_flags import Flags, parse_flags
 from ..qt.executables import Tools
 from ..qt.headers import Qt, dotted
 from ..qt.installations import Search
@@ -70,7 +71,7 @@ def _show(qt: Installation) -> bool:
     print(f"  {'headers':16} {qt.headers}")
     print(f"  {'libraries':16} {qt.libraries}")
     tools = Tools(MemoryStore())
-    programs = [generator.program for generator in GENERATORS.values() if generator.program]
+    programs = [generator.program for generator in GENERATORS if generator.program]
     found = set()
     for program in dict.fromkeys(programs):
         try:

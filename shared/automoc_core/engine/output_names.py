@@ -7,30 +7,30 @@ from collections.abc import Sequence
 
 from ..base.names import digest, is_under, portable
 from ..generators.interface import Generator
+from ..model.trees import Tree, Trees
 
 
 class OutputNames:
-    """Remembers its answers, so that targets which list one file share its output, and two files never do."""
+    """Remembers its answers, so that targets share one file's output, and two files never do."""
 
     def __init__(self) -> None:
         self._inputs: dict[str, str] = {}  # by output
 
-    def name(
-        self, generator: Generator, path: str, trees: Sequence[tuple[str, str]], script_folder: str
-    ) -> str:
-        """The output lies where its input would lie in the build tree, or else in the script's build folder.
+    def name(self, generator: Generator, path: str, builds: Sequence[Tree], fallback: str) -> str:
+        """An output lies where its input would lie in a build tree, or else in `fallback`."""
+        name = generator.output_name(path)
+        folder = _in_build_tree(os.path.dirname(path), builds) or fallback
+        source = Trees(tuple(builds)).in_source_tree(path)
+        if self._inputs.setdefault(os.path.join(folder, name), source) != source:
+            way = portable(source, os.path.commonpath([source, folder]))
+            folder = os.path.join(folder, digest(way))
+        return os.path.join(folder, name)
 
-        `trees` are pairs of a build folder and the source folder that it stands for, best first.
-        """
-        folder, name = os.path.dirname(path), generator.output_name(path)
-        places = [folder for build, source in trees if build != source and is_under(folder, build)]
-        places += (
-            build + folder[len(source) :] for build, source in trees if is_under(folder, source)
-        )
-        place = (*places, script_folder)[0]
-        real = next(
-            (source + path[len(build) :] for build, source in trees if is_under(path, build)), path
-        )
-        if self._inputs.setdefault(os.path.join(place, name), real) != real:
-            place = os.path.join(place, digest(portable(real, os.path.commonpath([real, place]))))
-        return os.path.join(place, name)
+
+def _in_build_tree(folder: str, builds: Sequence[Tree]) -> str:
+    if any(tree.root != tree.source and is_under(folder, tree.root) for tree in builds):
+        return folder
+    for tree in builds:
+        if is_under(folder, tree.source):
+            return tree.root + folder[len(tree.source) :]
+    return ""

@@ -1,47 +1,44 @@
-"""Carries out a target's plan for a host: signs each job, runs it, and deletes what is no longer planned."""
+"""Carries out a target's plan: signs each job, runs it, and deletes what is no longer planned."""
 
 from __future__ import annotations
 
 import os
-import threading
 from collections.abc import Callable, Collection, Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 from ..base import outputs
 from ..base.diagnostics import AutomocError
-from ..base.files import Store, content_digest, read_file
-from ..base.names import digest, portable, stem
-from ..generators.interface import Log
+from ..base.files import Store, read_file
+from ..base.names import digest, portable
+from ..compile.context import CompileContext, WrapperFiles, wrapper_files
+from ..compile.shell import Outcome, Shell
 from ..generators.registry import GENERATORS
-from ..model.plan import Compile, Job, Notes, Plan, Reason
+from ..model.plan import Compile, Extra, Job, Notes
 from ..model.settings import PCH
 from ..model.target import Target
-from ..qt.executables import Tool, Tools
 from ..qt.headers import Qt, dotted
 from ..scan.file_cache import FileCache
-from . import plan_cache, shared_folders
+from .plan_store import StoredPlan, unpack_notes
+from .read_files import ReadFiles
+from .shared_folders import SharedFolders
+from .toolbox import OUTPUT_FORMAT, SignedTool, Toolbox
 
 if TYPE_CHECKING:
+    from ..compile.precompiled.header import Header
+    from ..compile.precompiled.precompiler import Precompiler
+    from ..jobs.job_run import Log
     from ..scan.facts import Facts
-    from .host import Shell
-    from .pch.header import Header
-    from .pch.precompiler import Precompiler
-
-# Raise this when the same inputs come to give other output, so that old build folders and caches are not trusted.
-_OUTPUT_FORMAT = 2
-_NO_TOOL = Tool("", (), "")
-_STORE_LOCK = threading.Lock()
 
 
 class Shared(NamedTuple):
-    """What a runner has from its session."""
+    """What all runners of a session have in common."""
 
     cache: FileCache
     store: Store
     cwd: str  # the compiler's
-    qts: Sequence[Qt | None]  # one for each config
+    toolbox: Toolbox
+    folders: SharedFolders
     precompiler: Callable[[], Precompiler]
-    folders: set[str]  # the shared folders of all targets that are planned so far
 
 
 class Made(NamedTuple):
@@ -53,197 +50,180 @@ class Runner:
     """Making one finds the tools, which may raise Pending for a tool that the build makes."""
 
     def __init__(
-        self, shared: Shared, target: Target, plan: Plan, notes: bytes, unread: Collection[str]
+        self,
+        shared: Shared,
+        target: Target,
+        qts: Sequence[Qt | None],
+        stored: StoredPlan,
+        read_files: ReadFiles,
     ) -> None:
-        self.target, self.plan, self.top, self.cwd, self.qts = (
-            target,
-            plan,
-            shared.cache.top,
-            shared.cwd,
-            shared.qts,
-        )
-        self.compiles = {each.unit: each for each in plan.compiles}
+        self.target = target
+        self.qts = qts
+        self.plan = stored.plan
+        self.top = shared.cache.top
+        self.stale: set[str] = set()  # first outputs of jobs that must run, whatever the host says
+        self.moc_elsewhere: set[str] = set()  # those of plan.unowned that another target gives moc
         self.also_keep: list[Runner] = []  # others whose files may lie in this target's folder
-        self._cache, self._store, self._notes = shared.cache, shared.store, notes
-        self._precompiler, self._planned_folders = shared.precompiler, shared.folders
-        self._shared_folders = shared_folders.used_by(target, plan, self.top)
-        shared.folders.update(self._shared_folders)
-        self._tools: dict[tuple[str, int], tuple[Tool, str]] = {}
-        for job in plan.jobs:
-            if (job.generator, job.config) not in self._tools:
-                self._find_tool(job)
-        # Per first output: the files that the tool read without the plan knowing, and their content at that time.
-        self._discovered: dict[str, dict[str, str]] = (
-            plan_cache.load(self._store, f"read {target.key}", "") or {}
-        )
-        self.stale = {
-            output for output, files in self._discovered.items() if self._changed(files, unread)
-        }
+        self._shared = shared
+        self._packed_notes = stored.notes
+        self._read_files = read_files
+        self._compiles = {compile_.unit: compile_ for compile_ in self.plan.compiles}
+        self._shared_folders = shared.folders.add(target, qts, self.plan, self.top)
+        self._tools: dict[tuple[str, int], SignedTool] = {}
+        for job in self.plan.jobs:
+            self._tool(job)
+        self._config_signatures = [self._sign_config(index) for index in range(len(qts))]
 
     @property
     def notes(self) -> Notes:
-        return plan_cache.unpack_notes(self._notes)
+        return unpack_notes(self._packed_notes)
 
-    def precompiled(self, config: int, source: str, shell: Shell) -> Header | None:
-        """The precompiled header for a compile that is about to run. It is made now if need be."""
-        if not self.target.configs[config].settings[PCH]:
-            return None
-        return self._precompiler().header(
-            self.target.configs[config], self.qts[config], source, shell
-        )
+    def compile_of(self, unit: int) -> Compile:
+        return self._compiles.get(unit) or Compile(unit)
 
-    def precompiled_reasons(self) -> list[tuple[str, Reason]]:
-        """For each source under AUTOPCH: which header it gets, or why none."""
-        is_on = any(config.settings[PCH] for config in self.target.configs)
-        return self._precompiler().explain(self.target, self.qts) if is_on else []
+    def find_stale(self, unread: Collection[str]) -> None:
+        if self._read_files.is_lost:
+            self.stale = set(filter(os.path.exists, self._outputs_with_records()))
+        else:
+            jobs = {job.outputs[0] for job in self.plan.jobs}
+            self.stale = self._read_files.stale_among(jobs, self._shared.cache.files, unread)
 
     def signature(self, job: Job) -> str:
-        """All that the outputs depend on besides the content of the job's files. Two checkouts give the same."""
+        """All that the outputs depend on besides the job's files. Two checkouts give the same."""
         source = job.inputs[0].removeprefix(self.top) if job.inputs else ""
-        return f"{self._tools[job.generator, job.config][1]} {source} {job.params}"
+        return f"{self._tools[job.generator, job.config].signature} {source} {job.params}"
 
-    def compile_signature(self, config: int, compile_: Compile | None = None) -> str:
-        """What the content of its dependencies does not tell about a compile.
-
-        Qt's version is in it, since hosts do not watch Qt's headers, which an upgrade changes in place.
-        """
-        qt = self.qts[config]
-        text = f"automoc {_OUTPUT_FORMAT}, Qt {dotted(qt.version) if qt else 'none'}"
-        if isinstance(header := self.target.configs[config].settings[PCH], str):
-            text += f", after {portable(header, self.top)}"
-        if compile_:
-            more = [
-                fold.condition or "again" for fold in compile_.folds if fold.condition or fold.again
-            ]
-            if more or compile_.includes or compile_.defines or compile_.first_include:
-                paths = [
-                    portable(path, self.top)
-                    for path in (*compile_.includes, compile_.first_include)
-                ]
-                return " ".join((text, *more, *compile_.defines, *paths))
-        return text
+    def compile_signature(self, work: Compile | Extra) -> str:
+        """What the content of its dependencies does not tell about a compile."""
+        if isinstance(work, Extra):
+            return self._config_signatures[work.config]
+        words = [self._config_signatures[self.target.units[work.unit].config], *work.defines]
+        for fold in work.folds:
+            if fold.condition or fold.again:
+                words.append(fold.condition or "again")
+        if work.includes or work.first_include:
+            words += (portable(path, self.top) for path in (*work.includes, work.first_include))
+        return " ".join(words)
 
     def make(self, job: Job, log: Log) -> Made:
-        from ..generators.job_run import JobRun, Setup  # noqa: PLC0415 - an idle build does without it
+        from ..jobs.job_run import Setup
 
-        if (job.generator, job.config) not in self._tools:  # the job of a goal
-            self._find_tool(job)
-        tool, config = self._tools[job.generator, job.config][0], self.target.configs[job.config]
         setup = Setup(
-            config,
-            self.qts[job.config],
-            tool,
-            self.target.environs[job.config],
-            self.top,
-            self.cwd,
-            self._facts,
+            config=self.target.configs[job.config],
+            qt=self.qts[job.config],
+            tool=self._tool(job).tool,
+            environ=self.target.environs[job.config],
+            top=self.top,
+            cwd=self._shared.cwd,
+            facts=self._facts,
         )
-        run = JobRun(GENERATORS[job.generator], job, setup, log)
-        run.make()
-        read = {path: content_digest(path) for path in run.discovered if path not in job.outputs}
-        if job.outputs and (read or job.outputs[0] in self._discovered):
-            with _STORE_LOCK:
-                self._discovered[job.outputs[0]] = read
-                plan_cache.save(self._store, f"read {self.target.key}", "", self._discovered)
-        return Made("\n".join(run.remarks), not read)
+        run = GENERATORS[job.generator].run(job, setup, log)
+        if job.outputs:
+            self._read_files.note(job.outputs[0], run.project_files_read, run.installed_files_read)
+        has_read_more = run.project_files_read or run.installed_files_read
+        return Made("\n".join(run.remarks), cacheable=not has_read_more)
 
-    def wrapper_files(self, unit: int) -> tuple[str, str]:
-        """The wrapper of a folded compile, and its prelude. They are no jobs: the compile writes them as it starts."""
-        source, _, folder, object_ = self.target.units[unit]
-        name = f"{stem(source)}.{digest(portable(object_, self.top), 6)}.cpp"
-        return os.path.join(folder, name), os.path.join(folder, "prelude.h")
+    def compile(
+        self, work: Compile | Extra, object_: str, words: list[str], shell: Shell
+    ) -> Outcome:
+        """Runs the host's command for a compile. The outcome has the messages to show."""
+        from ..compile.run import run_compile
+
+        context = CompileContext(
+            self.target, self.plan, self.top, self._shared.cwd, self._precompiled
+        )
+        return run_compile(context, work, object_, words, shell)
+
+    def explain(self, name: str) -> str:
+        from ..report.explain import Explanation, all_verdicts
+
+        precompiled = self._shared.precompiler().explain(self.target, self.qts)
+        verdicts = all_verdicts(self.notes, self.target.dialect)
+        return Explanation(self.plan, verdicts, precompiled, self.top).text(
+            f"automoc: target {name}"
+        )
+
+    def wrapper_files(self, unit: int) -> WrapperFiles:
+        return wrapper_files(self.target.units[unit], self.top)
 
     def sweep(self) -> None:
         """Deletes our files that are no longer planned, so that no compile finds an old one."""
-        name, key = (
-            f"swept {self.target.key}",
-            digest(repr([each._outline() for each in (self, *self.also_keep)]), 16),
-        )
-        if self._store.get(name) != key.encode():
+        if self._read_files.is_lost and (outputs_with_records := self._outputs_with_records()):
+            # Nothing says what these were made from, and this run may end before it makes them.
+            for output in outputs_with_records:
+                outputs.remove(output)
+            self._read_files.save()
+        runners = (self, *self.also_keep)
+        name = f"swept {self.target.key}"
+        outline = digest(repr([runner._outline() for runner in runners]), 16).encode()
+        if self._shared.store.get(name) != outline:
             outputs.sweep(
-                self.target.folder,
-                {path for each in (self, *self.also_keep) for path in each._files()},
+                self.target.folder, {path for one in runners for path in one._own_files()}
             )
-            shared_folders.sweep(
-                self._store, self.target.key, self._shared_folders, self._planned_folders
-            )
-            self._store.put(name, key.encode())
+            self._shared.folders.sweep(self.target, self._shared_folders)
+            self._shared.store.put(name, outline)
+
+    def _outputs_with_records(self) -> list[str]:
+        jobs = self.plan.jobs
+        return [job.outputs[0] for job in jobs if GENERATORS[job.generator].reads_unforeseen]
 
     def _outline(self) -> tuple[object, ...]:
-        return (
-            self.target.folder,
-            [job.outputs for job in self.plan.jobs],
-            [*self.compiles],
-            sorted(self._shared_folders),
-        )
+        job_outputs = [job.outputs for job in self.plan.jobs]
+        return self.target.folder, job_outputs, [*self._compiles], self._shared_folders
 
-    def _files(self) -> list[str]:
-        wrappers = [
-            path
-            for each in self.plan.compiles
-            if each.folds
-            for path in self.wrapper_files(each.unit)
-        ]
-        return [*(output for job in self.plan.jobs for output in job.outputs), *wrappers]
+    def _own_files(self) -> list[str]:
+        paths = [output for job in self.plan.jobs for output in job.outputs]
+        for compile_ in self.plan.compiles:
+            if compile_.folds:
+                paths += self.wrapper_files(compile_.unit)
+        return paths
 
-    def _changed(self, files: dict[str, str], unread: Collection[str]) -> bool:
-        for path in files.keys() - unread:
-            self._cache.files.stamp(path)  # waits if the build makes the file
-        return any(
-            content_digest(self._cache.files.readable(path)) != then for path, then in files.items()
-        )
+    def _sign_config(self, index: int) -> str:
+        """Qt's version counts, since no host watches Qt's headers for an upgrade."""
+        qt = self.qts[index]
+        text = f"automoc {OUTPUT_FORMAT}, Qt {dotted(qt.version) if qt else 'none'}"
+        if header := self.target.configs[index].prefix_header:
+            text += f", after {portable(header, self.top)}"
+        return text
+
+    def _precompiled(self, index: int, source: str, shell: Shell) -> Header | None:
+        """The precompiled header for a compile that is about to run. It is made now if need be."""
+        config = self.target.configs[index]
+        qt = self.qts[index]
+        if config.prefix_header:
+            files = self.plan.prefix_files[index]
+            return self._shared.precompiler().users_header(config, files, shell)
+        if config.settings[PCH] and qt and source:
+            return self._shared.precompiler().qt_header(config, qt, source, shell)
+        return None
 
     def _facts(self, path: str) -> Facts:
-        from ..scan.lexer import lex  # noqa: PLC0415
+        from ..scan.lexer import lex
 
         # Planning has read the original of a file that SCons copies into the build folder.
-        known, dialect = self._cache.facts, self.target.dialect
-        found = known.get((path, dialect)) or known.get((self.target.in_source_tree(path), dialect))
-        return found or lex(read_file(path), dialect)
-
-    def _find_tool(self, job: Job) -> None:
-        generator, config, qt = (
-            GENERATORS[job.generator],
-            self.target.configs[job.config],
-            self.qts[job.config],
+        dialect = self.target.dialect
+        known = self._shared.cache.facts
+        original = self.target.trees.in_source_tree(path)
+        return (
+            known.get((path, dialect))
+            or known.get((original, dialect))
+            or lex(read_file(path), dialect)
         )
-        tool = _NO_TOOL
-        if program := generator.program:
+
+    def _tool(self, job: Job) -> SignedTool:
+        key = job.generator, job.config
+        if key not in self._tools:
+            generator = GENERATORS[job.generator]
+            qt = self.qts[job.config]
             try:
-                forced = (
-                    self._in_either_tree(config.settings[program.setting])
-                    if program.setting
-                    else ""
-                )
-                tool = Tools(self._store).find(
-                    program, qt, forced, self.target.environs[job.config]
-                )
+                self._tools[key] = self._shared.toolbox.find(generator, self.target, job.config, qt)
             except AutomocError as failure:
-                lines = [
-                    each.classes[0][1]
-                    for each in self.notes.verdicts
-                    if each.path in job.inputs and each.classes
-                ]
-                raise (
-                    failure.at(job.inputs[0], min(lines, default=1)) if job.inputs else failure
-                ) from None
-        options = config.settings[generator.options] if generator.options else ()
-        parts = (
-            _OUTPUT_FORMAT,
-            job.generator,
-            qt and qt.version,
-            tool[1:],
-            options,
-            generator.signature(config, self.top),
-        )
-        self._tools[job.generator, job.config] = tool, digest(repr(parts), 16)
+                raise self._at_input(failure, job) from None
+        return self._tools[key]
 
-    def _in_either_tree(self, program: str) -> str:
-        folder, name = os.path.split(program)
-        for each in self.target.in_both_trees(folder) if os.path.isabs(program) else ():
-            if name in self._cache.listing(each):
-                self._cache.files.stamp(
-                    os.path.join(each, name)
-                )  # waits for a tool that the build makes
-                return self._cache.files.readable(os.path.join(each, name))
-        return program
+    def _at_input(self, failure: AutomocError, job: Job) -> AutomocError:
+        if not job.inputs:
+            return failure
+        verdicts = [verdict for verdict in self.notes.verdicts if verdict.path == job.inputs[0]]
+        lines = [line for verdict in verdicts for _, line in verdict.classes]
+        return failure.at(job.inputs[0], min(lines, default=1))

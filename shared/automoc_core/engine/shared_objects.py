@@ -1,4 +1,4 @@
-"""Objects that several targets link, as SCons allows. Such an object holds only the folds that all of them want."""
+"""Objects that several targets link, as SCons allows. One holds only the folds that all want."""
 
 from __future__ import annotations
 
@@ -14,17 +14,17 @@ from .session import Session
 
 
 class SharedCompile(NamedTuple):
-    handle: Any  # the first target that had a say
+    handle: Any  # the target whose runner compiles it
     runner: Runner
-    unit: int
-    compile: Compile | None
+    compile: Compile
 
 
 class SharedObjects(Generic[H]):
     """`users` gives the targets that link the object at a path."""
 
     def __init__(self, session: Session[H], users: Callable[[str], Sequence[H]]) -> None:
-        self._session, self._users = session, users
+        self._session = session
+        self._users = users
         self._shared: dict[H, dict[str, int]] = {}
         self._compiles: dict[str, SharedCompile] = {}
 
@@ -38,61 +38,67 @@ class SharedObjects(Generic[H]):
         return self._shared[handle]
 
     def plan(self, handle: H) -> Runner:
-        """The target's plan, with another place for the output that its shared objects cannot hold."""
-        draft, unfolded = self._draft(handle), set()
-        for path, index in self.units(handle).items():
-            unfolded |= _folded(draft.compiles.get(index)) - _folded(self.compile(path).compile)
-        runner = self._session.plan(handle, unfolded, self.units(handle)) if unfolded else draft
-        # A shared object's files lie in the folder of its first target, whichever target planned them.
-        runner.also_keep = [self.compile(path).runner for path in self.units(handle)]
+        """The target's plan, with another place for the output that a shared object cannot hold."""
+        runner = self._draft(handle)
+        shared = self.units(handle)
+        unfolded: set[str] = set()
+        for path, unit in shared.items():
+            unfolded |= _folded(runner.compile_of(unit)) - _folded(self.compile(path).compile)
+        if unfolded:
+            runner = self._session.plan(handle, unfolded, shared)
+        # A shared object's files lie in the folder of its first target, whoever has planned them.
+        runner.also_keep = list(dict.fromkeys(self.compile(path).runner for path in shared))
         return runner
 
     def compile(self, path: str) -> SharedCompile:
         if path not in self._compiles:
-            drafts = self._drafts(path)
-            wishes = [runner.compiles.get(unit) for _, runner, unit in drafts]
-            agreed, first = set.intersection(*map(_folded, wishes)), wishes[0]
-            if first:
-                dropped = {
-                    fold.output
-                    for fold in first.folds
-                    if fold.input not in agreed and not fold.again
-                }
-                first = first._replace(
-                    folds=tuple(fold for fold in first.folds if fold.input in agreed),
-                    depends=tuple(each for each in first.depends if each not in dropped),
-                )
-            self._compiles[path] = SharedCompile(*drafts[0], first)
+            wishes = self._wishes(path)
+            agreed = set.intersection(*(_folded(wish.compile) for wish in wishes))
+            self._compiles[path] = wishes[0]._replace(compile=_with_only(wishes[0].compile, agreed))
         return self._compiles[path]
 
     def _draft(self, handle: H) -> Runner:
         """The plan that the target would have if it shared no object."""
         return self._session.plan(handle, (), self.units(handle))
 
-    def _drafts(self, path: str) -> list[tuple[H, Runner, int]]:
-        """A target has no say if it waits for a file that is made with this object, as by a code generator."""
-        drafts, failures, blocked = [], [], []
+    def _wishes(self, path: str) -> list[SharedCompile]:
+        """A target has no say if it waits for a file that is made with this very object."""
+        wishes = []
+        failures = []
+        blocked = []
         for handle in self._users(path):
             try:
-                drafts.append((handle, self._draft(handle), self.units(handle)[path]))
+                runner = self._draft(handle)
             except Pending as pending:
-                if not any(self._session.host.is_made_from(each, [path]) for each in pending.paths):
+                files = self._session.host.files
+                if not any(files.is_made_from(wanted, [path]) for wanted in pending.paths):
                     raise
                 blocked.append((handle, pending))
             except AutomocError as failure:
                 failures.append(failure)
-        if drafts:
-            return drafts
+            else:
+                compile_ = runner.compile_of(self.units(handle)[path])
+                wishes.append(SharedCompile(handle, runner, compile_))
+        if wishes:
+            return wishes
         if failures:
             raise failures[0]
-        if not [
-            handle
-            for handle, wait in blocked
-            if self._session.give_up_on(handle, wait.paths, [path])
-        ]:
+        waiting = self._session.plans.waiting
+        freed = [waiting.give_up_on(handle, wait.paths, [path]) for handle, wait in blocked]
+        if not any(freed):
             raise blocked[0][1]
-        return self._drafts(path)
+        return self._wishes(path)
 
 
-def _folded(compile_: Compile | None) -> set[str]:
-    return {fold.input for fold in compile_.folds} if compile_ else set()
+def _folded(compile_: Compile) -> set[str]:
+    return {fold.input for fold in compile_.folds}
+
+
+def _with_only(compile_: Compile, inputs: set[str]) -> Compile:
+    """The compile with only the folds of these inputs."""
+    others = [fold for fold in compile_.folds if fold.input not in inputs]
+    dropped = {fold.output for fold in others if not fold.again}
+    return compile_._replace(
+        folds=tuple(fold for fold in compile_.folds if fold.input in inputs),
+        depends=tuple(path for path in compile_.depends if path not in dropped),
+    )

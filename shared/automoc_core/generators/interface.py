@@ -1,56 +1,58 @@
 """What a generator is. To add one, write its module and put it into the list in `registry`.
 
-An idle build imports every generator, so they import the scanner and the planner only inside their methods.
+An idle build imports every generator, so they import the scanner and the planner only inside their
+methods.
 """
 
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Sequence
+import re
+from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 from ..base.names import stem
+from ..jobs.tool_messages import Fix
 from ..model.plan import Export, Job, Notes
 from ..model.settings import Setting
-from ..model.target import Config, NamedOutput, Target
+from ..model.target import Config, Target
 from ..qt.executables import Program
+from ..qt.headers import Qt
 
 if TYPE_CHECKING:
-    from ..moc.placement import Placement
+    from ..jobs.job_run import JobRun, Log, Setup
+    from ..planning.inputs import Inputs
+    from ..planning.plan_builder import IncludedHeader
+    from ..planning.planning import Planning
+    from ..planning.reachability import GeneratedHeader
     from ..scan.facts import Include
-    from ..scan.plan_builder import PlanBuilder
-    from ..scan.reachability import GeneratedHeader, Reachability
-    from .job_run import JobRun
 
 
-class Planning(NamedTuple):
-    """What a generator plans with."""
+class PlannedTarget(NamedTuple):
+    """A target, as a goal sees it."""
 
-    reach: Reachability  # the target, its files and what they include; it also takes messages
-    builder: PlanBuilder  # takes the jobs, and holds those of earlier generators
-    classes: Placement  # knows the classes with a Qt macro
-    imports: Sequence[Export]  # of the targets that this one links
-
-    def named(self, generator: Generator) -> list[NamedOutput]:
-        return [each for each in self.reach.target.named if each.generator == generator.name]
+    target: Target
+    qts: Sequence[Qt | None]
+    notes: Notes
+    linked: Sequence[str]  # the keys of the targets that it links
 
 
 class Generator:
     name = ""  # in jobs and in the log
     suffixes: tuple[str, ...] = ()  # of the files that it takes from a source list, in lower case
-    fixes: tuple[
-        tuple[str, str], ...
-    ] = ()  # words in an error of the program, and the fix that it leaves out
+    program: Program | None = None
+    fixes: tuple[Fix, ...] = ()
+    reads_unforeseen = False  # its runs tell which further files they have read
+
     settings: tuple[Setting[Any], ...] = ()
     options: Setting[tuple[str, ...]] | None = None  # more arguments for its program
-    depends: Setting[tuple[str, ...]] | None = (
-        None  # more files for all its jobs; a host may also take other nodes
-    )
-    program: Program | None = None
+    file_options: tuple[str, ...] = ()  # the options, without dashes, whose values are inputs
+    depends: Setting[tuple[str, ...]] | None = None  # more files or nodes for all its jobs
+
+    header_pattern: re.Pattern[str] | None = None  # the names of the headers that it can make
+    banner = b""  # words at the top of such a header, by which an old one is known
     output_pattern = ""  # the usual name of a file's output; {stem} and {name} are the file's
-    named_when_listed = (
-        False  # a listed file's output is declared at once, so that scripts can use it
-    )
+    named_when_listed = False  # a listed file's output is declared at once, for scripts to use
     builder = ""  # the name under which a script can run it on one file
     goal = ""  # the name of a goal that runs only when asked for
 
@@ -62,25 +64,46 @@ class Generator:
     def output_name(self, source: str) -> str:
         return self.output_pattern.format(stem=stem(source), name=os.path.basename(source))
 
-    def find_header(
-        self, reach: Reachability, config: int, includer: str, include: Include
-    ) -> GeneratedHeader | None:
-        """Is asked about each include that names no file. Those that it answers are then in `builder.headers`."""
-        return None
+    def options_in(self, config: Config) -> tuple[str, ...]:
+        return config.settings[self.options] if self.options else ()
 
-    def exports(self, target: Target) -> tuple[Export, ...]:
+    def exports(self, target: Target, top: str) -> Sequence[Export]:
         """For the plans of the targets that link this one. It must not read a file."""
         return ()
 
+    def find_header(
+        self, inputs: Inputs, config: int, includer: str, include: Include
+    ) -> GeneratedHeader | None:
+        """Is asked about each include that fits `header_pattern` and names no file."""
+        return None
+
     def plan(self, planning: Planning) -> None:
-        """Adds jobs. Reading a file that the build has yet to make is fine: the target is then planned again."""
+        """Adds jobs. It may read a file that is yet to be made: planning then starts anew."""
+        for named in planning.named(self.name):
+            planning.builder.add(Job(self.name, (named.input,), (named.output,)))
+
+    def plan_header(self, planning: Planning, included: IncludedHeader) -> None:
+        """Adds the job for a header from `find_header` that a compile includes."""
+        header, output, config = included
+        planning.builder.add(Job(self.name, (header.input,), (output,), (), config, header.params))
+
+    def plan_old_header(
+        self, planning: Planning, unit: int, path: str, header: GeneratedHeader
+    ) -> None:
+        """Deals with `path`, a file among the sources that stands in for `header`."""
+        planning.messages.error(
+            path,
+            1,
+            f"this is old {self.name} output, so edits to {planning.messages.show(header.input)} "
+            "would not reach the program\nDelete it, and automoc will make its own.",
+        )
 
     def signature(self, config: Config, top: str) -> Sequence[object]:
-        """What its outputs depend on besides its program, its options and each job's files and params."""
+        """What its outputs depend on besides its program, its options and each job."""
         return ()
 
     def command(self, job: Job, run: JobRun) -> list[str]:
-        """The program's arguments, with `run.scratch` in place of the outputs."""
+        """The program's arguments, with `run.scratch()` in place of the output."""
         raise NotImplementedError
 
     def finish(self, job: Job, run: JobRun, content: bytes) -> bytes:
@@ -88,23 +111,26 @@ class Generator:
         return content
 
     def make(self, job: Job, run: JobRun) -> None:
-        """Writes the outputs. Only a generator that is more than one run of its program replaces this."""
+        """Writes the outputs. Replace this if there is more to do than one run of the program."""
         run.call(self.command(job, run))
         run.write(job.outputs[0], self.finish(job, run, run.result()))
 
-    def goal_jobs(self, targets: Sequence[tuple[Target, Notes]]) -> list[tuple[Target, Job]]:
+    def goal_jobs(self, planned: Sequence[PlannedTarget]) -> list[tuple[Target, Job]]:
         """The work of its goal. These jobs have no outputs in the host's graph."""
         return []
 
+    def run(self, job: Job, setup: Setup, log: Log) -> JobRun:
+        """Carries out a job. The result has the tool's warnings, and the files that it has read."""
+        from ..jobs.job_run import JobRun
 
-def path_argument(path: str, cwd: str) -> str:
-    """A path as a program's argument: short inside the project, and never taken for an option."""
-    text = path.removeprefix(os.path.join(cwd, "")) if cwd and path != cwd else "." if cwd else path
-    return os.path.join(".", text) if text.startswith(("-", "@", " ")) else text
+        run = JobRun(job, setup, log, self.options_in(setup.config), self.fixes)
+        with run.running():
+            self.make(job, run)
+        return run
 
 
 def option_values(options: Sequence[str], *names: str) -> tuple[str, ...]:
-    """The values of a tool's option, which Qt's tools take with one dash or two, and after a space or `=`."""
+    """The values of an option. Qt's tools take one dash or two, and a space or `=` after it."""
     values = []
     for option, following in zip(options, (*options[1:], "")):
         name, _, joined = option.lstrip("-").partition("=")
@@ -113,4 +139,6 @@ def option_values(options: Sequence[str], *names: str) -> tuple[str, ...]:
     return tuple(filter(None, values))
 
 
-Log = Callable[[Sequence[str], str], None]  # is told each command, and the folder that it runs in
+def has_option(options: Sequence[str], *names: str) -> bool:
+    given = (option.lstrip("-").partition("=")[0] for option in options if option.startswith("-"))
+    return not set(names).isdisjoint(given)

@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Iterator
 from typing import Any
 
 from ..base.names import suffix_of
-from ..model.settings import COMMON_SETTINGS, Setting
+from ..model.setting_typos import TypoCheck
+from ..model.settings import COMMON_SETTINGS, Resolve, Setting, Settings, read_values
 from .anchors import Anchors
+from .compare import Compare
 from .dbus import DBus
 from .interface import Generator
 from .lrelease import Lrelease
@@ -17,36 +20,70 @@ from .qml.cache import QmlCache
 from .qml.registration import ClassInfo, Registration
 from .qsb import Qsb
 from .rcc import Rcc
+from .repc import Repc
 from .text import Text
 from .uic import Uic
 
-# In the order in which they plan. uic comes after those whose output includes headers, since these may use forms.
-_PLANNING = Moc(), DBus(), Qml(), Lrelease(), Qsb(), Uic(), Rcc(), Anchors()
-_OTHERS = Text(), Predefs(), ClassInfo(), Registration(), QmlCache(), Lupdate()
-GENERATORS: dict[str, Generator] = {each.name: each for each in (*_PLANNING, *_OTHERS)}
 
-_BY_SUFFIX = {suffix: each for each in GENERATORS.values() for suffix in each.suffixes}
-GOALS = {each.goal: each for each in GENERATORS.values() if each.goal}
-LISTED_SUFFIXES = tuple(_BY_SUFFIX)
+class Registry:
+    """The generators, in the order in which they plan."""
+
+    def __init__(self, *generators: Generator) -> None:
+        self._by_name = {generator.name: generator for generator in generators}
+        self._by_suffix = {
+            suffix: generator for generator in generators for suffix in generator.suffixes
+        }
+        self.goals = {generator.goal: generator for generator in generators if generator.goal}
+        self.header_makers = [generator for generator in generators if generator.header_pattern]
+        self.listed_suffixes = tuple(self._by_suffix)
+        own_settings = [setting for generator in generators for setting in _settings_of(generator)]
+        self.settings = {setting.name: setting for setting in (*COMMON_SETTINGS, *own_settings)}
+
+    def __getitem__(self, name: str) -> Generator:
+        return self._by_name[name]
+
+    def __iter__(self) -> Iterator[Generator]:
+        return iter(self._by_name.values())
+
+    def for_file(self, name: str) -> Generator | None:
+        """The generator that takes a file of this name from a source list."""
+        return self._by_suffix.get(suffix_of(name))
+
+    def read_settings(self, lookup: Callable[[Setting[Any]], Any], resolve: Resolve) -> Settings:
+        """Reads and checks the user's values. `lookup` gives None for one that is not set."""
+        return read_values(self.settings.values(), lookup, resolve)
+
+    def with_objects_settings(self, target: Settings, one_object: Settings) -> Settings:
+        """A target's settings, with those of one of its objects that hold for the whole target."""
+        own = [setting for setting in self.settings.values() if setting.per_object]
+        return target.merge(one_object.without(own))
+
+    def typo_check(self) -> TypoCheck:
+        return TypoCheck(self.settings)
 
 
-def _settings_of(each: Generator) -> list[Setting[Any]]:
+def _settings_of(generator: Generator) -> list[Setting[Any]]:
+    executable = generator.program.setting if generator.program else None
     return list(
-        filter(
-            None,
-            (*each.settings, each.options, each.depends, each.program and each.program.setting),
-        )
+        filter(None, (*generator.settings, generator.options, generator.depends, executable))
     )
 
 
-SETTINGS = tuple(
-    dict.fromkeys(
-        [*COMMON_SETTINGS, *(s for each in GENERATORS.values() for s in _settings_of(each))]
-    )
+GENERATORS = Registry(
+    Moc(),
+    DBus(),
+    Repc(),
+    Qml(),
+    Lrelease(),
+    Qsb(),
+    Uic(),
+    Rcc(),
+    Anchors(),
+    Text(),
+    Compare(),
+    Predefs(),
+    ClassInfo(),
+    Registration(),
+    QmlCache(),
+    Lupdate(),
 )
-SETTING_NAMES = tuple(setting.name for setting in SETTINGS)
-
-
-def generator_for(name: str) -> Generator | None:
-    """The generator that takes a file of this name from a source list."""
-    return _BY_SUFFIX.get(suffix_of(name))

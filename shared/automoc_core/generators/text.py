@@ -9,7 +9,7 @@ from ..model.plan import Job
 from .interface import Generator
 
 if TYPE_CHECKING:
-    from .job_run import JobRun
+    from ..jobs.job_run import JobRun
 
 
 class Text(Generator):

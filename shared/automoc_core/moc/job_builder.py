@@ -3,230 +3,242 @@
 from __future__ import annotations
 
 import os
+from collections.abc import Collection, Iterable
 from typing import NamedTuple
 
-from ..base.names import digest, portable, stem
+from ..base import globs
+from ..base.names import digest, plain_name, portable, stem
 from ..base.outputs import include_name
 from ..model.compiler_flags import parse_flags
+from ..model.folders import for_includes
 from ..model.plan import Fold, Job
+from ..planning.plan_builder import CompileNeeds, Inclusion, QtHeader
+from ..planning.planning import Planning
 from ..scan.include_graph import IncludeGraph
-from ..scan.plan_builder import CompileNeeds, Inclusion, PlanBuilder
-from ..scan.reachability import Reachability
 from . import settings
-from .fold.leaked_macros import LeakedMacros
+from .fold.leaked_macros import LeakedMacros, foreign_includes
+from .params import MocParams
 from .predefs import predefs_job
 
 
-class MocParams(NamedTuple):
-    """The `params` of a moc job."""
+class _Common(NamedTuple):
+    """What all of moc's runs under one config share."""
 
-    include: str = ""  # how the output includes its input; empty if it must not
-    guard: str = ""  # a macro that keeps the output from being compiled twice in one source
-    has_predefs: bool = False  # they are the job's first dependency
-    folders: tuple[
-        str, ...
-    ] = ()  # more include folders, where plugin metadata lies in the other tree
-    forced: tuple[str, ...] = ()  # the compile's forced includes
-    old_output: str = ""  # a file among the sources that must say the same as the output
+    graph: IncludeGraph  # with the folders and forced includes of moc's own options
+    depends: list[str]
+
+
+class _DataFiles(NamedTuple):
+    paths: list[str]
+    folders: list[str]  # that moc needs in order to find them
 
 
 class JobBuilder:
-    def __init__(self, reach: Reachability, builder: PlanBuilder) -> None:
-        self._reach, self._builder = reach, builder
-        self._files, self._target, self._top = reach.files, reach.target, reach.files.top
-        self._leaked = LeakedMacros(reach)
-        self._common: dict[int, tuple[IncludeGraph, list[str]]] = {}
-        self._aggregates: dict[str, list[str]] = {}
+    def __init__(self, planning: Planning) -> None:
+        self._planning = planning
+        self._builder = planning.builder
+        self._files = planning.files
+        self._target = planning.target
+        self._top = planning.top
+        self._leaked = LeakedMacros(planning)
+        self._common: dict[int, _Common] = {}
+        self._aggregates: dict[int, list[str]] = {}  # by config
 
-    def include(self, index: int, inclusion: Inclusion, key: str, variant: str) -> str:
+    def include(self, unit: int, inclusion: Inclusion, key: str, variant: str) -> str:
         """Makes moc output under the name that a unit includes."""
-        needs, path = self._builder.unit(index), inclusion.input
+        needs = self._builder.unit(unit)
         output = self._builder.includable(needs, inclusion, variant)
-        self._moc(needs, path, output, self._already_parsed(index, path), self._guard(key))
+        bare = self._already_parsed(unit, inclusion.input)
+        self._add(needs, inclusion.input, output, bare, self._guard(key))
         return output
 
-    def suppress(self, index: int, key: str) -> None:
+    def suppress(self, unit: int, key: str) -> None:
         """Makes a unit's include of this moc output empty."""
-        self._builder.unit(index).defines.add(self._guard(key))
+        self._builder.unit(unit).defines.add(self._guard(key))
 
-    def fold(
-        self,
-        index: int,
-        path: str,
-        needed: bool,
-        condition: str = "",
-        output: str = "",
-        variant: str = "",
-    ) -> str:
-        """Folds new output into a unit, or the `output` that it may already include."""
-        needs, bare, again = (
-            self._builder.unit(index),
-            self._already_parsed(index, path),
-            bool(output),
-        )
-        if not again:
-            output = self.output(needs.folder, path, "fold" + variant)
-            self._moc(needs, path, output, bare)
-        fold = Fold(output, path, needed, bare, condition, again)
-        if path in self._reach.parts[index]:
-            needs.folds.insert(
-                0, fold
-            )  # this output must see the macros that are undefined for a header's
+    def fold(self, unit: int, fold: Fold, variant: str) -> str:
+        """Folds moc output into a unit. It is made anew unless `fold` names an output."""
+        needs = self._builder.unit(unit)
+        fold = fold._replace(bare=self._already_parsed(unit, fold.input), again=bool(fold.output))
+        if not fold.again:
+            fold = fold._replace(output=self.output(needs.folder, fold.input, "fold" + variant))
+            self._add(needs, fold.input, fold.output, fold.bare)
+        if fold.input in self._planning.reach.parts[unit]:
+            # A source's own output goes first, while the source's macros are all still defined.
+            needs.folds.insert(0, fold)
         else:
-            needs.folds.append(self._leaked.protect(fold, index))
-        return output
+            needs.folds.append(self._leaked.protect(fold, unit))
+        return fold.output
 
-    def alone(self, config: int, path: str, aggregate: bool) -> str:
+    def alone(self, config: int, path: str, in_aggregate: bool) -> str:
         """Compiles moc output outside the user's sources."""
-        folder = self._target.folder
-        source = output = self.output(folder, path, "alone")
-        if aggregate:
-            source = os.path.join(folder, f"mocs_compilation{config or ''}.cpp")
-            self._aggregates.setdefault(source, []).append(output)
-        self._moc(self._builder.extra(source, config), path, output, bare=False)
+        output = self.output(self._target.folder, path, "alone")
+        if in_aggregate:
+            self._aggregates.setdefault(config, []).append(output)
+        source = self._aggregate(config) if in_aggregate else output
+        self._add(self._builder.extra(source, config), path, output, bare=False)
         return output
 
-    def check_old_output(self, index: int, path: str, old: str) -> None:
-        needs = self._builder.unit(index)
-        job = self.job(needs.config, path, self.output(needs.folder, path, "check"), bare=True)
-        params = MocParams(*job.params)._replace(old_output=portable(old, self._top))
-        needs.depends.add(
-            self._builder.add(job._replace(depends=(*job.depends, old), params=tuple(params)))
-        )
+    def check_old_output(self, unit: int, path: str, old: str) -> None:
+        needs = self._builder.unit(unit)
+        fresh = self.job(needs.config, path, self.output(needs.folder, path, "check"), bare=True)
+        self._builder.check_old_output(unit, old, fresh)
 
-    def finish(self) -> None:
-        for source, outputs in self._aggregates.items():
-            self._builder.add_text(
-                source, "".join(f"#include {include_name(each, source)}\n" for each in outputs)
-            )
+    def add_aggregates(self) -> None:
+        for config, outputs in self._aggregates.items():
+            self._builder.add_bundle(self._aggregate(config), outputs, config).parts = outputs
+
+    def add_qt_header(self, qt_header: QtHeader) -> None:
+        """Runs moc on a header that another job makes, and compiles the output."""
+        header, path, config = qt_header.included
+        common = self._common_to(config)
+        output = self.output(self._target.folder, path, header.generator)
+        # The header cannot be read yet, but its generator has said what it will include.
+        included = list(filter(None, map(common.graph.on_path, header.includes)))
+        params = MocParams(_include_option(path, output), has_predefs=self._has_predefs(config))
+        depends = (*common.depends, *sorted(common.graph.reach(included)))
+        self._builder.add(Job("moc", (path,), (output,), depends, config, tuple(params)))
+        if qt_header.source:
+            bundle = output.removesuffix(".cpp") + "_all.cpp"
+            needs = self._builder.add_bundle(bundle, [qt_header.source, output], config)
+        else:
+            needs = self._builder.extra(output, config)
+        needs.depends.add(path)
+        self._builder.reads(needs, included)
 
     def output(self, folder: str, path: str, purpose: str) -> str:
-        place = digest(
-            f"{purpose} {portable(os.path.dirname(path), self._top)} {os.path.splitext(path)[1]}"
-        )
-        name = "".join("_" if character in '"\\\n' else character for character in stem(path))
-        return os.path.join(folder, place, f"moc_{name}.cpp")
+        place = digest(f"{purpose} {portable(path, self._top)}")
+        return os.path.join(folder, place, f"moc_{plain_name(stem(path))}.cpp")
 
     def job(self, config: int, path: str, output: str, bare: bool, guard: str = "") -> Job:
-        files, top = self._files, self._top
-        graph, common = self._shared_by_jobs(config)
-        # moc makes nothing for a class that it has already met in an included file, as in a precompiled header.
-        forced = self._reach.graphs[config].forced
-        forced = [
-            each
-            for each in forced
-            if files.identity(path) not in map(files.identity, graph.reach([each]))
-        ]
-        read = graph.reach([path, *forced, *graph.forced[len(self._reach.graphs[config].forced) :]])
-        data, folders = self._data_files(path, read, graph)
-        depends = dict.fromkeys([*common, *sorted(read), *data])
+        """A `bare` output does not include its input."""
+        graph, common_depends = self._common_to(config)
+        compile_forced = self._planning.graphs[config].forced
+        forced = [header for header in compile_forced if not self._leads_to(header, path, graph)]
+        read = graph.reach([path, *forced, *graph.forced[len(compile_forced) :]])
+        data = self._data_files(path, read, graph)
+        generated = self._generated_includes(config, path)
+        depends = dict.fromkeys([*common_depends, *sorted(read), *data.paths, *generated.paths])
         del depends[path]
         params = MocParams(
-            "" if bare else include_name(path, output).strip('"'),
-            guard,
-            self._has_predefs(config),
-            tuple(portable(each, top) for each in folders),
-            tuple(portable(each, top) for each in forced),
+            include="" if bare else _include_option(path, output),
+            guard=guard,
+            has_predefs=self._has_predefs(config),
+            data_folders=self._portable(data.folders),
+            forced=self._portable(forced),
+            generated_folders=self._portable(generated.folders),
+            reads_foreign=bool(foreign_includes(graph, read)),
         )
         return Job("moc", (path,), (output,), tuple(depends), config, tuple(params))
 
-    def job_for_generated(self, config: int, path: str, output: str, included: list[str]) -> Job:
-        """For a header that another job makes. It is not read, so `included` names the project's files in it."""
-        graph, common = self._shared_by_jobs(config)
-        params = MocParams(
-            include_name(path, output).strip('"'), has_predefs=self._has_predefs(config)
-        )
-        return Job(
-            "moc",
-            (path,),
-            (output,),
-            (*common, *sorted(graph.reach(included))),
-            config,
-            tuple(params),
-        )
-
-    def _moc(
+    def _add(
         self, needs: CompileNeeds, path: str, output: str, bare: bool, guard: str = ""
     ) -> None:
         needs.depends.add(output)
         if output not in self._builder.jobs:
             self._builder.add(self.job(needs.config, path, output, bare, guard))
-        brought_in = [path, *self._reach.graphs[needs.config].moc_only(path)]
+        graph = self._planning.graphs[needs.config]
         options = self._target.configs[needs.config].settings[settings.OPTIONS]
-        # With -b and -f, moc's output includes one more file.
-        names = (
-            option[2:] or value
-            for option, value in zip(options, (*options[1:], ""))
-            if option[:2] in ("-b", "-f")
-        )
-        brought_in += filter(
-            None,
-            (self._files.find(name, self._reach.graphs[needs.config].folders) for name in names),
-        )
-        self._builder.reads(needs, brought_in)
+        by_options = filter(None, map(graph.on_path, _included_by_options(options)))
+        self._builder.reads(needs, [path, *graph.moc_only(path), *by_options])
+
+    def _aggregate(self, config: int) -> str:
+        return os.path.join(self._target.folder, f"mocs_compilation{config or ''}.cpp")
 
     def _guard(self, key: str) -> str:
         return "AUTOMOC_OUTPUT_" + digest(portable(key, self._top), 12).upper()
 
-    def _already_parsed(self, index: int, path: str) -> bool:
-        """Whether the output must not include its input, as the unit has it already and could not take it twice."""
-        if path in self._reach.parts[index]:
+    def _portable(self, paths: Iterable[str]) -> tuple[str, ...]:
+        return tuple(portable(path, self._top) for path in paths)
+
+    def _leads_to(self, header: str, path: str, graph: IncludeGraph) -> bool:
+        """moc makes nothing for a class that it has already met through a forced include."""
+        return self._files.identity(path) in map(self._files.identity, graph.reach([header]))
+
+    def _already_parsed(self, unit: int, path: str) -> bool:
+        """Whether the unit has this file already, and could not take it a second time."""
+        reach = self._planning.reach
+        if path in reach.parts[unit]:
             return True
-        return not self._files.facts(path).guarded and self._reach.always_reaches(index, path)
+        return not self._files.facts(path).guarded and reach.always_reaches(unit, path)
 
-    def _data_files(
-        self, path: str, read: dict[str, None], graph: IncludeGraph
-    ) -> tuple[list[str], list[str]]:
-        """Plugin metadata and the matches of depend filters; and the folders that moc needs in order to find them."""
+    def _generated_includes(self, config: int, path: str) -> _DataFiles:
+        """The generated headers that the compiler must see in order to decide the file's #ifs."""
+        if not self._files.facts(path).branches:
+            return _DataFiles([], [])
+        needs = CompileNeeds(self._target.folder, config)
+        uses = self._planning.reach.follow(config, [path]).uses
+        outputs = sorted({self._builder.add_use(needs, use) for use in uses})
+        folders = [*sorted(needs.includes), for_includes(needs.folder)]
+        return _DataFiles(outputs, folders if outputs else [])
+
+    def _data_files(self, path: str, read: Collection[str], graph: IncludeGraph) -> _DataFiles:
+        """Plugin metadata, and the files that depend filters name."""
         files = self._files
-        facts = {file: files.facts(file) for file in read}
-        is_plugin = facts[path].is_plugin
-        beside, *other_trees = files.in_both_trees(os.path.dirname(path))
-        data, folders = set(), []
-        for file, each in facts.items():
-            for name in (*each.data_files, *each.json_names) if is_plugin else each.data_files:
-                if found := files.find(
-                    name, [beside, *graph.folders, *other_trees, os.path.dirname(file)]
-                ):
-                    data.add(found)
-                    folders += other_trees if not files.find(name, [beside, *graph.folders]) else []
-        return sorted(data), list(dict.fromkeys(folders))
+        is_plugin = files.facts(path).is_plugin
+        beside, *other_trees = files.places(os.path.dirname(path))
+        mocs_folders = [beside, *graph.folders]
+        found: set[str] = set()
+        folders: list[str] = []
+        for file in read:
+            facts = files.facts(file)
+            names = (*facts.data_files, *facts.json_names) if is_plugin else facts.data_files
+            for name in names:
+                if data := files.find(name, mocs_folders):
+                    found.add(data)
+                elif data := files.find(name, [*other_trees, os.path.dirname(file)]):
+                    found.add(data)
+                    folders = other_trees
+        return _DataFiles(sorted(found), folders)
 
-    def _has_predefs(self, index: int) -> bool:
-        return (
-            self._reach.qts[index] is not None
-            and self._target.configs[index].settings[settings.PREDEFINES]
-        )
+    def _has_predefs(self, config: int) -> bool:
+        has_qt = self._planning.qts[config] is not None
+        return has_qt and self._target.configs[config].settings[settings.PREDEFINES]
 
-    def _shared_by_jobs(self, index: int) -> tuple[IncludeGraph, list[str]]:
-        """The include path of every moc run under one config, and what they all depend on."""
+    def _common_to(self, index: int) -> _Common:
         if index not in self._common:
-            config, messages = self._target.configs[index], self._reach.messages
-            depends = (
-                [self._builder.add(predefs_job(config, index, self._top))]
-                if self._has_predefs(index)
-                else []
-            )
+            config = self._target.configs[index]
+            depends = []
+            if self._has_predefs(index):
+                depends.append(self._builder.add(predefs_job(config, index, self._top)))
             for pattern in config.settings[settings.DEPENDS]:
-                found = self._files.expand(pattern)
-                if not found and set(pattern).isdisjoint("*?["):
-                    message = f"AUTOMOC_DEPENDS names {messages.show(pattern)}, which does not exist and is not built"
-                    messages.error("", 0, f"{message}\nCorrect the name, or remove it.")
-                depends += found
-            self._common[index] = self._graph_with_options(index), depends
+                depends += self._further_depends(pattern)
+            self._common[index] = _Common(self._graph_with_options(index), depends)
         return self._common[index]
 
+    def _further_depends(self, pattern: str) -> list[str]:
+        found = self._planning.search.expand(pattern)
+        if not found and not globs.is_glob(pattern):
+            messages = self._planning.messages
+            messages.script_error(
+                f"AUTOMOC_DEPENDS names {messages.show(pattern)}, "
+                "which does not exist and is not built\nCorrect the name, or remove it."
+            )
+        return found
+
     def _graph_with_options(self, index: int) -> IncludeGraph:
-        """AUTOMOC_MOC_OPTIONS may give moc include folders and forced includes that the compiler does not have."""
-        config, graph, qt = (
-            self._target.configs[index],
-            self._reach.graphs[index],
-            self._reach.qts[index],
-        )
+        """AUTOMOC_MOC_OPTIONS may give moc folders and forced includes that the compiler lacks."""
+        config = self._target.configs[index]
+        graph = self._planning.graphs[index]
         own = parse_flags(["moc", "-nn", *config.settings[settings.OPTIONS]], self._top, {})
         if not own.includes and not own.forced:
             return graph
         flags = config.flags._replace(
             includes=(*config.flags.includes, *own.includes), forced=(*graph.forced, *own.forced)
         )
+        qt = self._planning.qts[index]
         return IncludeGraph(self._files, flags, qt.headers if qt else "", self._top)
+
+
+def _include_option(path: str, output: str) -> str:
+    """moc's -f takes a name without quotes."""
+    return include_name(path, output).strip('"')
+
+
+def _included_by_options(options: tuple[str, ...]) -> list[str]:
+    """With -b and -f, moc's output includes one more file."""
+    return [
+        option[2:] or following
+        for option, following in zip(options, (*options[1:], ""))
+        if option.startswith(("-b", "-f"))
+    ]

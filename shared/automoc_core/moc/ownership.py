@@ -2,12 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from typing import NamedTuple
 
 from ..model.plan import BY_RULE, SOME_MEMBER, SPECIAL_MEMBER, Claim
+from ..planning.planning import Planning
 from ..scan.facts import ANONYMOUS, Member
-from ..scan.reachability import Reachability
 from .selection import Selection
 
 
@@ -18,130 +18,124 @@ class Definition(NamedTuple):
     owner: str  # qualified
 
 
+class _Declared(NamedTuple):
+    """A class or another type."""
+
+    name: str  # qualified
+    file: str  # for a Qt class, the identity of its header
+
+
 class Ownership:
-    def __init__(self, reach: Reachability, selection: Selection) -> None:
-        self._reach, self._files, self._selection = reach, reach.files, selection
-        self.definitions: dict[str, list[Definition]] = {}  # by the identity of the class's header
+    def __init__(self, planning: Planning, selection: Selection) -> None:
+        self._reach = planning.reach
+        self._files = planning.files
+        self._target = planning.target
+        self._selection = selection
         self._by_hand: set[str] = set()  # classes whose moc output is already among the sources
-        self._classes: dict[
-            str, list[tuple[str, str]]
-        ] = {}  # by last name: qualified name, identity
-        self._types: dict[str, list[tuple[str, str]]] = {}  # by last name: qualified name, path
+        # These two go by a name's last part.
+        self._classes: dict[str, list[_Declared]] = {}
+        self._types: dict[str, list[_Declared]] = {}
+        self.definitions: dict[str, list[Definition]] = {}  # by the identity of the class's header
         self._index()
-        units = reach.target.units
-        for index in sorted(range(len(units)), key=units.__getitem__):
-            for part in reach.parts[index]:
-                self._read(index, part)
-        self.claims = dict(self._claims()) if selection.relaxed else {}
+        for unit in selection.units_in_order:
+            for part in self._reach.parts[unit]:
+                self._read(unit, part)
+        self.claims = self._claims() if selection.is_relaxed else {}
 
     def by_hand(self, path: str) -> bool:
         """Whether the user already runs moc on this file."""
-        if path in self._reach.target.left_alone:
+        if self._target.is_left_to_script(path):
             return True
-        return bool(self._by_hand) and any(
-            each.name in self._by_hand for each in self._files.facts(path).classes
-        )
+        return any(found.name in self._by_hand for found in self._files.facts(path).classes)
 
     def condition(self, identity: str) -> str:
         """Empty unless every definition of the header's members stands under an #if."""
         definitions = self.definitions.get(identity, [])
-        places = dict.fromkeys((each.part, each.member.branch) for each in definitions)
-        conditions = dict.fromkeys(
-            self._files.facts(part).condition(branch) for part, branch in places
-        )
-        return "" if "" in conditions else " || ".join(f"({condition})" for condition in conditions)
+        places = dict.fromkeys((found.part, found.member.branch) for found in definitions)
+        conditions = [self._files.facts(part).condition(branch) for part, branch in places]
+        if "" in conditions:
+            return ""
+        return " || ".join(f"({condition})" for condition in dict.fromkeys(conditions))
 
     def _index(self) -> None:
-        for identity, paths in self._reach.includers.items():
-            for each in self._files.facts(next(iter(paths.values()))).classes:
-                if each.name and not each.macro.startswith(
-                    "Q_NAMESPACE"
-                ):  # anyone may add to a namespace
-                    self._classes.setdefault(each.name.rpartition(":")[2], []).append(
-                        (each.name, identity)
-                    )
+        for identity in self._reach.includers:
+            for found in self._files.facts(self._reach.any_path(identity)).classes:
+                if found.name and not found.is_namespace:  # anyone may add to a namespace
+                    declared = _Declared(found.name, identity)
+                    self._classes.setdefault(found.last_name, []).append(declared)
         for path in self._reach.all_files():
             for scope, name in self._files.facts(path).types:
-                self._types.setdefault(name, []).append((joined(scope, name), path))
+                self._types.setdefault(name, []).append(_Declared(joined(scope, name), path))
 
-    def _read(self, index: int, part: str) -> None:
-        resolved: dict[tuple[str, str], tuple[str, str] | None] = {}
-        counts = self._selection.covers(index) and not self._selection.skipped(part)
+    def _read(self, unit: int, part: str) -> None:
+        owners: dict[tuple[str, str], _Declared | None] = {}
+        counts = self._selection.covers(unit) and not self._selection.skipped(part)
         for member in self._files.facts(part).members:
             key = member.scope, member.owner
-            if key not in resolved:
-                resolved[key] = self._resolve(index, member)
-            found = resolved[key]
+            if key not in owners:
+                owners[key] = self._owner(unit, member)
+            owner = owners[key]
             if member.name == "staticMetaObject":
-                self._by_hand.add(found[0] if found else member.owner)
-            elif found and counts:
-                self.definitions.setdefault(found[1], []).append(
-                    Definition(index, part, member, found[0])
-                )
+                self._by_hand.add(owner.name if owner else member.owner)
+            elif owner and counts:
+                definition = Definition(unit, part, member, owner.name)
+                self.definitions.setdefault(owner.file, []).append(definition)
 
-    def _resolve(self, index: int, member: Member) -> tuple[str, str] | None:
+    def _owner(self, unit: int, member: Member) -> _Declared | None:
         """The Qt class, among those that the unit reaches, that a definition belongs to."""
         qualifier, _, last = member.owner.rpartition("::")
         classes = {
-            name: found
-            for name, found in self._classes.get(last, ())
-            if index in self._reach.includers[found]
+            found.name: found
+            for found in self._classes.get(last, ())
+            if unit in self._reach.includers[found.file]
         }
         if not classes:
             return None
-        files = self._reach.units[index].files
-        declared = {*classes, *self._declared(last, files)}
-        if len(declared) == 1:
-            # The only class of that name, however its namespace is spelt: through a macro, an alias or `using`.
-            name = next(iter(classes))
-            nested_elsewhere = qualifier and self._declared(qualifier.rpartition(":")[2], files)
-            return (
-                None
-                if nested_elsewhere and not f"::{name}".endswith(f"::{member.owner}")
-                else (name, classes[name])
-            )
+        files = self._reach.units[unit].files
+        candidates = {*classes, *self._types_named(last, files)}
+        if len(candidates) > 1:
+            names = (joined(scope, member.owner) for scope in self._scopes_seen(member, files))
+            return classes.get(next((name for name in names if name in candidates), ""))
+        # With one class of that name, its namespace may be spelt by a macro, an alias or `using`.
+        (only,) = classes.values()
+        is_nested = qualifier and self._types_named(qualifier.rpartition(":")[2], files)
+        if is_nested and not f"::{only.name}".endswith(f"::{member.owner}"):
+            return None
+        return only
+
+    def _scopes_seen(self, member: Member, files: Collection[str]) -> Iterator[str]:
+        """The namespaces in which the compiler looks up a definition's class, in its order."""
         scopes = list(enclosing(member.scope))
+        yield from scopes
         usings = [using for path in files for using in self._files.facts(path).usings]
-        for prefix in (
-            *scopes,
-            *(joined(scope, opened) for opened in (ANONYMOUS, *usings) for scope in scopes),
-        ):
-            name = joined(prefix, member.owner)
-            if name in declared:
-                return (name, classes[name]) if name in classes else None
-        return None
+        for opened in (ANONYMOUS, *usings):
+            yield from (joined(scope, opened) for scope in scopes)
 
-    def _declared(self, last: str, files: dict[str, None]) -> list[str]:
-        return [name for name, path in self._types.get(last, ()) if path in files]
+    def _types_named(self, last: str, files: Collection[str]) -> list[str]:
+        return [found.name for found in self._types.get(last, ()) if found.file in files]
 
-    def _claims(self) -> Iterator[tuple[str, Claim]]:
-        headers = {
-            identity: next(iter(paths.values()))
-            for identity, paths in self._reach.includers.items()
-        }
-        selection = self._selection
-        headers.update(
-            (identity, each.path)
-            for identity, each in selection.selected.items()
-            if not each.is_source
+    def _claims(self) -> dict[str, Claim]:
+        headers = {identity: self._reach.any_path(identity) for identity in self._reach.includers}
+        for identity, selected in self._selection.selected.items():
+            if not selected.is_source:
+                headers[identity] = selected.path
+        claims = {identity: self._claim(identity, path) for identity, path in headers.items()}
+        return {identity: claim for identity, claim in claims.items() if claim}
+
+    def _claim(self, identity: str, path: str) -> Claim | None:
+        definitions = self.definitions.get(identity, ())
+        specials = frozenset(
+            f"{found.owner}::{found.member.name}" for found in definitions if found.member.special
         )
-        for identity, path in headers.items():
-            definitions = self.definitions.get(identity, ())
-            specials = {
-                f"{each.owner}::{each.member.name}" for each in definitions if each.member.special
-            }
-            if any(
-                each.always for _, each in selection.inclusions.get(identity, ())
-            ) or self.by_hand(path):
-                # The target is bound to define this symbol, just as it defines its constructors.
-                yield identity, Claim(BY_RULE, frozenset([*specials, "staticMetaObject"]))
-            elif identity in selection.selected:
-                yield identity, Claim(BY_RULE, frozenset(specials))
-            elif definitions and not selection.skipped(path):
-                yield (
-                    identity,
-                    Claim(SPECIAL_MEMBER if specials else SOME_MEMBER, frozenset(specials)),
-                )
+        inclusions = self._selection.inclusions.get(identity, ())
+        if any(found.inclusion.always for found in inclusions) or self.by_hand(path):
+            # The target is bound to define this symbol, just as it defines its constructors.
+            return Claim(BY_RULE, specials | {"staticMetaObject"})
+        if identity in self._selection.selected:
+            return Claim(BY_RULE, specials)
+        if definitions and not self._selection.skipped(path):
+            return Claim(SPECIAL_MEMBER if specials else SOME_MEMBER, specials)
+        return None
 
 
 def enclosing(scope: str) -> Iterator[str]:

@@ -1,4 +1,4 @@
-"""Decides, for each file with a Qt macro, whether the target runs moc on it and where the output is compiled."""
+"""Decides for each file with a Qt macro whether it gets moc, and where the output is compiled."""
 
 from __future__ import annotations
 
@@ -6,107 +6,68 @@ from collections.abc import Callable, Collection, Mapping
 from typing import NamedTuple
 
 from ..base.names import stem
-from ..model.plan import Reason, Verdict
+from ..model.plan import Fold, Reason, Verdict
+from ..planning.planning import Planning
 from ..scan.facts import ALWAYS
-from ..scan.plan_builder import Inclusion, PlanBuilder
-from ..scan.reachability import Reachability
 from . import settings
 from .fold.choice import FoldChoice
+from .fold.sources import prepare_needed_fold, refusal, users_precompiled_header
 from .job_builder import JobBuilder
 from .ownership import Ownership
-from .selection import Selected, Selection
-
-_REFUSALS = {
-    "no_fold": "{} is in AUTOMOC_NO_FOLD",
-    "not_plain": "{} is not plain C++",
-    "unnameable": "no #include can name {}",
-}
+from .selection import Selected, Selection, UnitInclusion
 
 
 class OtherTargets(NamedTuple):
-    """What the other targets in the build mean for this one's classes. Headers go by their identity."""
+    """What the build's other targets mean for this one's classes. Headers go by their identity."""
 
     owners: Mapping[str, str]  # the headers that another target takes over, with its name
     linked_has: Callable[[str], bool]  # whether a linked target runs moc on a header
-    unfolded: Collection[
-        str
-    ] = ()  # headers whose output must stay out of the objects that the target shares
+    unfolded: Collection[str] = ()  # headers whose output must stay out of shared objects
 
 
 class Placement:
     def __init__(
-        self,
-        reach: Reachability,
-        selection: Selection,
-        ownership: Ownership,
-        builder: PlanBuilder,
-        others: OtherTargets,
+        self, planning: Planning, selection: Selection, ownership: Ownership, others: OtherTargets
     ) -> None:
-        self._reach, self._files, self._target, self._messages = (
-            reach,
-            reach.files,
-            reach.target,
-            reach.messages,
-        )
-        self._selection, self._ownership, self._builder, self._others = (
-            selection,
-            ownership,
-            builder,
-            others,
-        )
-        self._choice = FoldChoice(reach, selection, ownership, others.linked_has)
-        self.jobs = JobBuilder(reach, builder)
+        self._planning = planning
+        self._reach = planning.reach
+        self._files = planning.files
+        self._target = planning.target
+        self._selection = selection
+        self._ownership = ownership
+        self._others = others
+        self._choice = FoldChoice(planning, selection, ownership, others.linked_has)
+        self._jobs = JobBuilder(planning)
 
     def place_all(self) -> None:
         selection = self._selection
         for key in sorted({*self._reach.includers, *selection.selected, *selection.inclusions}):
-            selected, reason = self._decide(key)
-            inclusions = selection.inclusions.get(key)
-            if inclusions and self._place_included(key, inclusions, selected):
-                continue
-            if selected is None:
-                self._note(self._any_path(key), reason)
-            elif selected.is_source:
-                self._place_source(selected)
-            else:
-                self._place_header(key, selected)
-        for index, inclusion, old in selection.old_outputs:
-            self.jobs.check_old_output(index, inclusion.input, old)
-        self.jobs.finish()
-        self._report_split_namespaces()
+            self._place(key)
+        for old in selection.old_outputs:
+            self._jobs.check_old_output(old.unit, old.input, old.path)
+        self._jobs.add_aggregates()
+        if self._target.kind in ("program", "shared"):  # an archive's two may never meet
+            self._report_split_namespaces()
         for index, unit in enumerate(self._target.units):
             if not selection.covers(index) and self._files.facts(unit.source).classes:
-                self._note(
-                    unit.source, ("skipped",) if selection.skipped(unit.source) else ("off",)
-                )
+                self._note(unit.source, ("skipped" if selection.skipped(unit.source) else "off",))
 
-    def fold_needed(self, index: int, path: str, include_name: str) -> bool:
-        """Prepares a unit for output of `path` that cannot compile alone. False, with an error, if it takes none."""
-        refusal = self._choice.refusal(index)
-        if refusal:
-            source = self._messages.show(self._target.units[index].source)
-            self._messages.error(
-                path,
-                self._files.facts(path).classes[0].line,
-                "the moc output of this file cannot compile alone, and cannot be folded because "
-                f"{_REFUSALS[refusal[0]].format(source)}\n"
-                + (
-                    f'Add #include "{include_name}" at the end of {source}.'
-                    if include_name
-                    else "Move the class to a header."
-                ),
-            )
+    def _place(self, key: str) -> None:
+        selected, why_not = self._decide(key)
+        inclusions = self._selection.inclusions.get(key)
+        if inclusions and self._place_included(key, inclusions, selected):
+            return
+        if selected is None:
+            self._note(self._reach.any_path(key), why_not)
+        elif selected.is_source:
+            self._place_source(selected)
         else:
-            self._builder.unit(index).first_include = self._choice.precompiled(index)
-        return not refusal
-
-    def _any_path(self, key: str) -> str:
-        return next(iter(self._reach.includers.get(key, {}).values()), key)
+            self._place_header(key, selected)
 
     def _decide(self, key: str) -> tuple[Selected | None, Reason]:
-        """The reason to run moc on a file even if nobody includes the output; or why there is none."""
+        """Why a file gets moc even if nobody includes the output; or else why it does not."""
         selected = self._selection.selected.get(key)
-        path = selected.path if selected else self._any_path(key)
+        path = selected.path if selected else self._reach.any_path(key)
         if self._ownership.by_hand(path):
             return None, ("by_hand",)
         if key in self._others.owners:
@@ -116,86 +77,89 @@ class Placement:
         if key in self._ownership.claims and key in self._ownership.definitions:
             first = self._ownership.definitions[key][0]
             member = f"{first.owner}::{first.member.name.partition('/')[0]}"
-            return Selected(
-                self._reach.includers[key][first.unit], ("owned", first.part, member)
-            ), ()
+            path = self._reach.includers[key][first.unit]
+            return Selected(path, ("owned", first.part, member)), ()
         if self._selection.skipped(path):
             return None, ("skipped",)
         if not self._target.settings[settings.ENABLED]:
             return None, ("off",)
-        return None, ("unowned",) if self._selection.relaxed else ("strict",)
+        return None, ("unowned" if self._selection.is_relaxed else "strict",)
 
     def _place_included(
-        self, key: str, inclusions: list[tuple[int, Inclusion]], selected: Selected | None
+        self, key: str, inclusions: list[UnitInclusion], selected: Selected | None
     ) -> bool:
-        """False if the includes are all made empty, so that the output still needs a place."""
-        outputs = {}
-        for index, each in inclusions:
-            path = self._reach.includers.get(key, {}).get(index, each.input)
-            variant = self._selection.variant(path, index)
-            outputs[index, each] = self.jobs.include(index, each._replace(input=path), key, variant)
-        unit, first = min(inclusions, key=lambda pair: not pair[1].always)
-        self._report_second_includer(unit, first, inclusions)
-        keeper: int | None = unit
-        if selected and not first.always:
-            condition = self._ownership.condition(key)
-            needed = (
-                selected.is_source
-                or self._files.facts(first.input).needs_private
-                or bool(condition)
-            )
-            if not self._choice.refusal(unit):
-                # The guard in the output keeps this from compiling it again where the user's #if holds.
-                self._fold(unit, first.input, True, condition, outputs[unit, first])
-            elif not needed:
-                keeper = None
-        for index in (
-            {index for index, _ in inclusions} - {keeper} if selected or first.always else ()
-        ):
-            self.jobs.suppress(index, key)
-        if keeper is not None:
-            reason = "included", first.includer, first.include.line, first.include.name
-            self._note(first.input, reason, outputs[unit, first], "included", unit)
-        return keeper is not None
+        """Makes the output that sources include, and has at most one of them compile it.
+
+        Returns False if none can be relied on, so that the output still needs a place.
+        """
+        outputs = {found: self._make_includable(key, found) for found in inclusions}
+        chosen = next((found for found in inclusions if found.inclusion.always), inclusions[0])
+        unit, inclusion = chosen
+        self._report_second_includer(chosen, inclusions)
+        is_placed = True
+        if selected and not inclusion.always:
+            is_placed = self._ensure_compiled(key, chosen, outputs[chosen], selected)
+        if selected or inclusion.always:
+            for other in {found.unit for found in inclusions}:
+                if other != unit or not is_placed:
+                    self._jobs.suppress(other, key)
+        if is_placed:
+            include = inclusion.include
+            reason = ("included", inclusion.includer, include.line, include.name)
+            self._note(inclusion.input, reason, outputs[chosen], "included", unit)
+        return is_placed
+
+    def _make_includable(self, key: str, found: UnitInclusion) -> str:
+        path = self._reach.includers.get(key, {}).get(found.unit, found.inclusion.input)
+        variant = self._selection.variant(path, found.unit)
+        return self._jobs.include(found.unit, found.inclusion._replace(input=path), key, variant)
+
+    def _ensure_compiled(
+        self, key: str, chosen: UnitInclusion, output: str, selected: Selected
+    ) -> bool:
+        """For output that is included under an #if. False if it had better be compiled alone."""
+        path = chosen.inclusion.input
+        condition = self._ownership.condition(key)
+        if not refusal(self._planning, chosen.unit):
+            # The guard in the output keeps this from compiling it again where the #if holds.
+            self._fold(chosen.unit, Fold(output, path, needed=True, condition=condition))
+            return True
+        return selected.is_source or self._files.facts(path).needs_private or bool(condition)
 
     def _place_source(self, selected: Selected) -> None:
-        path, unit = selected.path, selected.unit
-        assert unit is not None
-        if self.fold_needed(unit, path, stem(path) + ".moc"):
-            self._note(path, selected.reason, self._fold(unit, path, needed=True), "folded", unit)
+        path = selected.path
+        assert selected.unit is not None
+        if prepare_needed_fold(self._planning, selected.unit, path, stem(path) + ".moc"):
+            output = self._fold(selected.unit, Fold("", path, needed=True))
+            self._note(path, selected.reason, output, "folded", selected.unit)
 
     def _place_header(self, key: str, selected: Selected) -> None:
         facts = self._files.facts(selected.path)
         condition = "" if key in self._selection.selected else self._ownership.condition(key)
         needed = bool(condition) or facts.needs_private
         unit, nearest, why_not = self._choice.choose(key, selected.unit, needed)
+        path = selected.path
+        if nearest is not None:
+            path = self._reach.includers.get(key, {}).get(nearest, path)
         if unit is not None and key in self._others.unfolded:
-            unit, why_not = None, ("shared_object",)
-        elif unit is None and needed and nearest is not None:
-            self.fold_needed(nearest, selected.path, f"moc_{stem(selected.path)}.cpp")
-        path = self._reach.includers.get(key, {}).get(
-            -1 if nearest is None else nearest, selected.path
-        )
-        if unit is not None:
-            self._note(
-                path, selected.reason, self._fold(unit, path, needed, condition), "folded", unit
-            )
+            why_not = ("shared_object",)
+        elif unit is not None:
+            output = self._fold(unit, Fold("", path, needed, condition=condition))
+            self._note(path, selected.reason, output, "folded", unit)
             return
+        elif needed and nearest is not None:
+            prepare_needed_fold(self._planning, nearest, selected.path, f"moc_{stem(path)}.cpp")
         config = self._choice.config_alone(nearest)
         # The outputs of two plugins define the same static names, so they cannot share a file.
-        aggregate = self._choice.mode(config) != "separate" and not facts.is_plugin
-        output = self.jobs.alone(config, path, aggregate)
-        self._note(
-            path, selected.reason, output, "aggregate" if aggregate else "separate", None, why_not
-        )
+        in_aggregate = self._choice.mode(config) != "separate" and not facts.is_plugin
+        output = self._jobs.alone(config, path, in_aggregate)
+        how = "aggregate" if in_aggregate else "separate"
+        self._note(path, selected.reason, output, how, why_not_folded=why_not)
 
-    def _fold(
-        self, index: int, path: str, needed: bool, condition: str = "", output: str = ""
-    ) -> str:
-        self._builder.unit(index).first_include = self._choice.precompiled(index)
-        return self.jobs.fold(
-            index, path, needed, condition, output, self._selection.variant(path, index)
-        )
+    def _fold(self, unit: int, fold: Fold) -> str:
+        first_include = users_precompiled_header(self._planning, unit)
+        self._planning.builder.unit(unit).first_include = first_include
+        return self._jobs.fold(unit, fold, self._selection.variant(fold.input, unit))
 
     def _note(
         self,
@@ -204,42 +168,44 @@ class Placement:
         output: str = "",
         how: str = "",
         unit: int | None = None,
-        why_not: Reason = (),
+        why_not_folded: Reason = (),
     ) -> None:
         into = "" if unit is None else self._target.units[unit].source
         classes = self._files.facts(path).class_lines()
-        self._builder.verdicts.append(Verdict(path, classes, reason, output, how, into, why_not))
+        verdict = Verdict(path, classes, reason, output, how, into, why_not_folded)
+        self._planning.builder.verdicts.append(verdict)
 
     def _report_second_includer(
-        self, unit: int, first: Inclusion, inclusions: list[tuple[int, Inclusion]]
+        self, chosen: UnitInclusion, inclusions: list[UnitInclusion]
     ) -> None:
-        show = self._messages.show
-        for index, each in inclusions:
-            if each.always and index != unit:
-                self._messages.error(
-                    each.includer,
-                    each.include.line,
-                    f'"{each.include.name}" is the moc output of {show(each.input)}, which '
-                    f"{show(first.includer)}:{first.include.line} includes too, so it would be defined twice\n"
+        messages = self._planning.messages
+        first = f"{messages.show(chosen.inclusion.includer)}:{chosen.inclusion.include.line}"
+        for unit, other in inclusions:
+            if other.always and unit != chosen.unit:
+                messages.error(
+                    other.includer,
+                    other.include.line,
+                    f'"{other.include.name}" is the moc output of {messages.show(other.input)}, '
+                    f"which {first} includes too, so it would be defined twice\n"
                     "Remove one of the two includes, or both.",
                 )
 
     def _report_split_namespaces(self) -> None:
-        """The linker would reject the second meta-object. In an archive it may never see both."""
-        seen: dict[str, tuple[str, int]] = {}
-        for verdict in self._builder.verdicts if self._target.kind in ("program", "shared") else ():
-            for each in self._files.facts(verdict.path).classes if verdict.output else ():
-                if (
-                    each.macro.startswith("Q_NAMESPACE")
-                    and each.branch == ALWAYS
-                    and "(" not in each.name
-                ):
-                    path, line = seen.setdefault(each.name, (verdict.path, each.line))
-                    if path != verdict.path:
-                        self._messages.error(
-                            verdict.path,
-                            each.line,
-                            f"the namespace {each.name} also has Q_NAMESPACE at {self._messages.show(path)}:{line}, "
-                            "but moc can describe a namespace from one file only\n"
-                            "Move its Q_ENUM_NS enums into one header, or give each header a namespace of its own.",
-                        )
+        """The linker would reject a namespace's second meta-object."""
+        messages = self._planning.messages
+        first_places: dict[str, tuple[str, int]] = {}
+        paths = [verdict.path for verdict in self._planning.builder.verdicts if verdict.output]
+        for path in paths:
+            for found in self._files.facts(path).classes:
+                if not found.is_namespace or found.branch != ALWAYS or "(" in found.name:
+                    continue
+                first_path, first_line = first_places.setdefault(found.name, (path, found.line))
+                if first_path != path:
+                    messages.error(
+                        path,
+                        found.line,
+                        f"the namespace {found.name} also has Q_NAMESPACE at "
+                        f"{messages.show(first_path)}:{first_line}, but moc can describe a "
+                        "namespace from one file only\nMove its Q_ENUM_NS enums into one header, "
+                        "or give each header a namespace of its own.",
+                    )

@@ -11,9 +11,8 @@ from ..model.settings import (
 
 ENABLED = switch_setting("AUTOMOC")
 MODE = Setting("AUTOMOC_MODE", "relaxed", read_choice("relaxed", "strict"))
-COMPILE = Setting(
-    "AUTOMOC_COMPILE", "", read_choice("fold", "unity", "separate")
-)  # by default the compiler decides
+# By default the kind of compiler decides.
+COMPILE = Setting("AUTOMOC_COMPILE", "", read_choice("fold", "unity", "separate"))
 NO_FOLD = paths_setting("AUTOMOC_NO_FOLD")
 DEPENDS = paths_setting("AUTOMOC_DEPENDS")
 PREDEFINES = switch_setting("AUTOMOC_COMPILER_PREDEFINES")

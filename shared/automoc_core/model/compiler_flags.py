@@ -1,18 +1,37 @@
-"""Reads a compile's command line: what moc may see of it, and what decides the compiler's predefines."""
+"""Reads a compile's flags: what moc may see of them, and what decides the compiler's own macros."""
 
 from __future__ import annotations
 
 import os
 import re
-import shlex
 import sys
+from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from functools import cache
 from typing import NamedTuple
 
 from ..base.files import as_utf8, which
+from ..base.shell_words import split_command, split_for_windows
+
+_NATIVE_PLATFORM = {"win32": "windows", "darwin": "macos"}.get(sys.platform, "unix")
+_LAUNCHERS = ("ccache", "sccache", "distcc", "icecc", "buildcache")
+
+
+class FolderOption(NamedTuple):
+    """An option that names an include folder."""
+
+    option: str  # such as -isystem
+    spelling: str  # the folder as the command has it
+    folder: str  # absolute
+
+    @property
+    def word(self) -> str:
+        return self.option + self.spelling
 
 
 class Flags(NamedTuple):
+    """A compile's command, but for its source and its object."""
+
     compiler: tuple[str, ...] = ()  # with its launcher, such as ccache
     family: str = "gnu"  # "gnu" (GCC, Clang), "msvc" (cl, clang-cl) or "other"
     includes: tuple[str, ...] = ()  # absolute, in lookup order
@@ -21,21 +40,18 @@ class Flags(NamedTuple):
     forced: tuple[str, ...] = ()  # -include
     rest: tuple[str, ...] = ()  # whatever else may change a predefined macro
     prefix_maps: tuple[str, ...] = ()  # -ffile-prefix-map and its kin
-    folder_options: tuple[
-        tuple[str, str], ...
-    ] = ()  # each option that names an include folder, and that folder
+    folder_options: tuple[FolderOption, ...] = ()
     sysroot: str = ""
     programs: tuple[str, ...] = ()  # the files that PATH gives for `compiler`
 
     @property
     def target(self) -> str:
         """The words that may name a cross compiler's target: its own name, and Clang's option."""
-        options = [
-            new
-            for old, new in zip(("", *self.rest), self.rest)
-            if old == "-target" or "-target=" in new
-        ]
-        return " ".join([*map(os.path.basename, self.compiler), *options])
+        words = [os.path.basename(word) for word in self.compiler]
+        for previous, word in zip(("", *self.rest), self.rest):
+            if previous == "-target" or "-target=" in word:
+                words.append(word)
+        return " ".join(words)
 
     @property
     def platform(self) -> str:
@@ -45,7 +61,7 @@ class Flags(NamedTuple):
             return "windows"
         if re.search("apple|darwin", words):
             return "macos"
-        return "unix" if re.search("linux|android", words) else _NATIVE
+        return "unix" if re.search("linux|android", words) else _NATIVE_PLATFORM
 
     @property
     def follows_msvc(self) -> bool:
@@ -54,17 +70,14 @@ class Flags(NamedTuple):
 
     @property
     def is_clang(self) -> bool:
-        """As far as the names tell: `c++` is often a link to it, and on macOS even `g++` is Clang."""
-        names = " ".join(
-            map(os.path.basename, (*self.compiler, *map(os.path.realpath, self.programs)))
-        )
+        """As far as the names tell: `c++` is often a link to Clang, and on macOS even `g++` is."""
+        names = " ".join(self._program_names())
         return "clang" in names or (self.platform == "macos" and not re.search(r"g\+\+-\d", names))
 
     @property
     def distributor(self) -> str:
         """The launcher that sends compiles to other machines, if there is one."""
-        names = map(os.path.basename, (*self.compiler, *map(os.path.realpath, self.programs)))
-        return next((name for name in names if name in ("distcc", "icecc")), "")
+        return next((name for name in self._program_names() if name in ("distcc", "icecc")), "")
 
     @property
     def bare_compiler(self) -> tuple[str, ...]:
@@ -73,25 +86,43 @@ class Flags(NamedTuple):
 
     @property
     def code_options(self) -> tuple[str, ...]:
-        """`rest` with -fPIC once: a shared library gets it from the host too, and its code is no different."""
-        return (
-            (*(word for word in self.rest if word != "-fPIC"), "-fPIC")
-            if "-fPIC" in self.rest
-            else self.rest
-        )
+        """`rest` with -fPIC only once. A shared library gets it twice, but no other code."""
+        if "-fPIC" not in self.rest:
+            return self.rest
+        return (*(word for word in self.rest if word != "-fPIC"), "-fPIC")
+
+    @property
+    def preprocessor_options(self) -> list[str]:
+        """`rest` with one architecture. A universal build for macOS names several."""
+        words = list(self.rest)
+        positions = [index for index, word in enumerate(words) if word == "-arch"]
+        for index in reversed(positions[1:]):
+            del words[index : index + 2]
+        return words
+
+    @property
+    def quote_folders(self) -> set[str]:
+        """The folders that only an #include "..." looks into."""
+        quoted = {given.folder for given in self.folder_options if given.option == "-iquote"}
+        return quoted - {given.folder for given in self.folder_options if given.option != "-iquote"}
+
+    def forced_include(self, path: str) -> list[str]:
+        """The options that put a header before every source."""
+        return [f"/FI{path}"] if self.family == "msvc" else ["-include", path]
 
     def defines(self, name: str) -> bool:
-        return any(macro[:2] == "-D" and macro_name(macro) == name for macro in self.macros)
+        return any(macro.startswith("-D") and macro_name(macro) == name for macro in self.macros)
+
+    def _program_names(self) -> list[str]:
+        paths = (*self.compiler, *map(os.path.realpath, self.programs))
+        return [os.path.basename(path) for path in paths]
 
 
-SOURCE_OPTIONS = ("", "-c", "/c", "/Tp", "-Tp")
-OBJECT_OPTIONS = ("", "-o", "/Fo", "-Fo")
-_NATIVE = {"win32": "windows", "darwin": "macos"}.get(sys.platform, "unix")
-_OPERATOR = re.compile(r"&&|\|\|?|;|\d?>.*|<.*")
-# Lookup order; None drops the option and its value.
-_GNU = {
+# The options that take a value, and what that is. An option comes before any that it starts with.
+_GNU_OPTIONS = {
     "-iquote": "quote",
     "-I": "include",
+    "--include-directory-after": "after",
     "--include-directory": "include",
     "-isystem": "system",
     "-cxx-isystem": "system",
@@ -102,217 +133,232 @@ _GNU = {
     "--define-macro": "define",
     "-U": "undefine",
     "--undefine-macro": "undefine",
-    "-include-pch": None,
+    "-include-pch": "dropped",
     "-include": "forced",
     "--include": "forced",
     "-imacros": "forced",
-    **dict.fromkeys(("-MF", "-MT", "-MQ", "-MJ", "-Xlinker", "-Xassembler")),
+    **dict.fromkeys(("-MF", "-MT", "-MQ", "-MJ", "-Xlinker", "-Xassembler"), "dropped"),
 }
-_FOLDERS = (
-    ("quote", "-iquote"),
-    ("include", "-I"),
-    ("system", "-isystem"),
-    ("after", "-idirafter"),
-)
 _MSVC_NAMES = {
     "I": "include",
     "external:I": "system",
+    "external:env:": "variable",
     "imsvc": "system",
     "D": "define",
     "U": "undefine",
     "FI": "forced",
 }
-_MSVC = {
+_MSVC_OPTIONS = {
     "-isystem": "system",
     **{sign + name: kind for name, kind in _MSVC_NAMES.items() for sign in "/-"},
 }
+# In lookup order.
+_FOLDER_OPTIONS = {"quote": "-iquote", "include": "-I", "system": "-isystem", "after": "-idirafter"}
+# Options that write files or messages, and change no macro.
 _GNU_DROPPED = (
     r"-c$|-M|-W(?!(no-)?deprecated$)|-save-temps"
     r"|-f(\w+-prefix-map|random-seed|time-trace|dump-|diagnostics-|syntax-only)"
 )
 _MSVC_DROPPED = r"[/-](c$|F[doapARre]|Y[cu]|showIncludes|MP|Z[iI7]$|W|analyze)"
 _GNU_NAME = re.compile(r"(^|[-_.])(g\+\+|gcc|clang(\+\+)?|c\+\+|cc|em\+\+|icpx)($|[-_.\d])")
+_MSVC_NAME = re.compile(r"(?i)(cl|clang-cl|icx-cl)(-\d+)?(\.exe)?")
+_SIGNS_OF_MSVC = {"--driver-mode=cl", "/nologo", "/TP"}
+_DEEPEST_RESPONSE_FILE = 8
+_VARIABLES = ("PATH", "CPATH", "CPLUS_INCLUDE_PATH", "CL", "_CL_", "EXTERNAL_INCLUDE")
+_PARSED: dict[object, Flags] = {}  # most targets of a large build have the same flags
+
+
+class _Word(NamedTuple):
+    text: str
+    wrapper: str = ""  # an option such as -Xpreprocessor, which passes the text on
 
 
 def parse_flags(
     words: Sequence[str], cwd: str, environ: Mapping[str, str], ours: str = ""
 ) -> Flags:
-    """`words` is the compile's command without its source and object. `ours` is our own include folder."""
+    """`words` is a compile's command without its source and object.
+
+    `ours` is our own include folder, which is left out.
+    """
+    variables = tuple(map(environ.get, _VARIABLES))
+    is_repeatable = not any(word.startswith("@") or "external:env" in word for word in words)
+    key = (tuple(word for word in words if not _is_folder(word, cwd, ours)), cwd, variables)
+    if key not in _PARSED or not is_repeatable:
+        _PARSED[key] = _parse(words, cwd, environ, ours)
+    return _PARSED[key]
+
+
+def _is_folder(word: str, cwd: str, folder: str) -> bool:
+    is_likely = bool(folder) and word.startswith("-I") and word.endswith(os.path.basename(folder))
+    return is_likely and _absolute(word[2:], cwd, "") == folder
+
+
+def _parse(words: Sequence[str], cwd: str, environ: Mapping[str, str], ours: str) -> Flags:
     count = 1
     while count < len(words) and _is_program(words[count]):
         count += 1
-    compiler, arguments = tuple(words[:count]), list(_with_response_files(words[count:], cwd))
+    compiler = tuple(words[:count])
+    arguments = list(_with_response_files(words[count:], cwd))
     family = _family(compiler, arguments)
-    table = _MSVC if family == "msvc" else _GNU
-    found: dict[str | None, list[str]] = {kind: [] for kind in _GNU.values()}
-    macros: dict[str, str] = {}
-    rest = []
-    remaining = _unwrapped(arguments)
-    for word in remaining:
-        option = next(filter(word.startswith, table), None)
-        if option is None:
-            if not re.match(_MSVC_DROPPED if family == "msvc" else _GNU_DROPPED, word):
-                rest.append(word)
-            if word in ("-Xclang", "-mllvm"):
-                rest.append(next(remaining, ""))
-            continue
-        value = word[len(option) + option.startswith("--") :] or next(remaining, "")
-        kind = table[option]
-        if kind in ("define", "undefine"):
-            if family == "msvc":
-                value = re.sub(r"^(\w+)#", r"\1=", value)
-            macros[re.split(r"[=(]", value)[0]] = ("-D" if kind == "define" else "-U") + value
-        else:
-            found[kind].append(value)
-    for variable, kind in (("CPATH", "include"), ("CPLUS_INCLUDE_PATH", "system")):
-        found[kind] += filter(None, environ.get(variable, "").split(os.pathsep))
-    sysroot = _sysroot(rest, cwd)
-    includes = _absolute(
-        [*found["quote"], *found["include"], *found["system"], *found["after"]], cwd, sysroot
-    )
-    options = (
-        (option + path, *_absolute([path], cwd, sysroot))
-        for kind, option in _FOLDERS
-        for path in found[kind]
-    )
-    frameworks = [
-        os.path.dirname(os.path.dirname(path))
-        for path in includes
-        if path.endswith(".framework/Headers")
-    ]
+    if family == "msvc":
+        before = split_for_windows(environ.get("CL", ""))
+        after = split_for_windows(environ.get("_CL_", ""))
+        arguments = [*before, *arguments, *after]
+    reader = _Reader(family)
+    reader.read(arguments)
+    reader.read_variables(environ)
+    sysroot = _sysroot(reader.rest, cwd)
+    folder_options = [given for given in reader.folders(cwd, sysroot) if given.folder != ours]
+    includes = tuple(dict.fromkeys(given.folder for given in folder_options))
+    frameworks = [_absolute(path, cwd, sysroot) for path in reader.values["framework"]]
+    for path in includes:
+        if path.endswith(".framework/Headers"):
+            frameworks.append(os.path.dirname(os.path.dirname(path)))
     return Flags(
-        compiler,
-        family,
-        tuple(path for path in includes if path != ours),
-        _absolute([*found["framework"], *frameworks], cwd, sysroot),
-        tuple(macros.values()),
-        tuple(found["forced"]),
-        tuple(rest),
-        tuple(word for word in arguments if re.match(r"-f(file|macro|debug)-prefix-map=", word)),
-        tuple((word, path) for word, path in options if path != ours),
-        sysroot,
-        tuple(path for word in compiler if (path := which(word, environ))),
+        compiler=compiler,
+        family=family,
+        includes=includes,
+        frameworks=tuple(dict.fromkeys(frameworks)),
+        macros=tuple(reader.macros.values()),
+        forced=tuple(reader.values["forced"]),
+        rest=tuple(reader.rest),
+        prefix_maps=tuple(word for word in arguments if _is_prefix_map(word)),
+        folder_options=tuple(folder_options),
+        sysroot=sysroot,
+        programs=_programs(compiler, environ.get("PATH", os.defpath)),
     )
-
-
-def forced_include(compiler: Sequence[str], path: str) -> list[str]:
-    """The options that put a header before every source."""
-    return [f"/FI{path}"] if _family(compiler, ()) == "msvc" else ["-include", path]
 
 
 def is_launcher(word: str) -> bool:
-    return os.path.basename(word).removesuffix(".exe") in (
-        "ccache",
-        "sccache",
-        "distcc",
-        "icecc",
-        "buildcache",
-    )
+    return os.path.basename(word).removesuffix(".exe") in _LAUNCHERS
 
 
 def macro_name(flag: str) -> str:
-    return re.split(r"[=(]", flag[2:])[0]
+    """`F` for `-DF(x)=y` and for `-UF`."""
+    return flag[2:].partition("=")[0].partition("(")[0]
 
 
-def simple_command(words: Sequence[str], index: int) -> slice:
-    """The part of a shell line that is one program's command, and that holds `words[index]`."""
-    operators = [position for position, word in enumerate(words) if _OPERATOR.fullmatch(word)]
-    start = max((position + 1 for position in operators if position < index), default=0)
-    return slice(
-        start, min((position for position in operators if position > index), default=len(words))
-    )
+class _Reader:
+    """Sorts a compiler's arguments by their kind."""
+
+    def __init__(self, family: str) -> None:
+        self._is_msvc = family == "msvc"
+        self._options = _MSVC_OPTIONS if self._is_msvc else _GNU_OPTIONS
+        self._option_names = tuple(self._options)
+        self._dropped = re.compile(_MSVC_DROPPED if self._is_msvc else _GNU_DROPPED)
+        self.values: defaultdict[str, list[str]] = defaultdict(list)
+        self.macros: dict[str, str] = {}  # by name
+        self.rest: list[str] = []
+
+    def read(self, arguments: Sequence[str]) -> None:
+        words = _unwrapped(arguments)
+        for word in words:
+            if word.text.startswith(self._option_names) and _applies(word.wrapper, arguments):
+                option = next(filter(word.text.startswith, self._option_names))
+                joined = word.text.removeprefix(option)
+                if option.startswith("--"):
+                    joined = joined.removeprefix("=")
+                self._take(self._options[option], joined or next(words, _Word("")).text)
+            elif word.wrapper == "-Xpreprocessor" and word.text in ("-MD", "-MMD"):
+                next(words, None)  # to the preprocessor itself, these name the dependency file
+            elif not self._dropped.match(word.text):
+                self.rest += [word.wrapper, word.text] if word.wrapper else [word.text]
+
+    def read_variables(self, environ: Mapping[str, str]) -> None:
+        """Adds the include folders that the compiler takes from its environment."""
+        kinds = {"CPATH": "include", "CPLUS_INCLUDE_PATH": "system"}
+        separator = os.pathsep
+        if self._is_msvc:
+            kinds = dict.fromkeys((*self.values["variable"], "EXTERNAL_INCLUDE"), "system")
+            separator = ";"
+        for variable, kind in kinds.items():
+            self.values[kind] += filter(None, environ.get(variable, "").split(separator))
+
+    def folders(self, cwd: str, sysroot: str) -> list[FolderOption]:
+        """The include folders in lookup order."""
+        options = [
+            FolderOption(option, spelling, _absolute(spelling, cwd, sysroot))
+            for kind, option in _FOLDER_OPTIONS.items()
+            for spelling in self.values[kind]
+        ]
+        if self._is_msvc:
+            return options
+        # GCC and Clang ignore the -I of a folder that is also a system folder.
+        system = {given.folder for given in options if given.option == "-isystem"}
+        return [given for given in options if given.option != "-I" or given.folder not in system]
+
+    def _take(self, kind: str, value: str) -> None:
+        if kind not in ("define", "undefine"):
+            self.values[kind].append(value)
+            return
+        if self._is_msvc:  # CL cannot hold an equals sign, so cl also takes NAME#value
+            value = re.sub(r"^(\w+)#", r"\1=", value)
+        flag = f"-D{value}" if kind == "define" else f"-U{value}"
+        self.macros[macro_name(flag)] = flag
 
 
-def find_file(
-    words: Sequence[str], path: str, cwd: str, options: Sequence[str]
-) -> tuple[int, str] | None:
-    """Which word of a command names `path`, and the one of `options` that is joined to it."""
-    name = os.path.basename(path)
-    for index in reversed(range(len(words))):
-        word = words[index]
-        if word.endswith(name) and words[index - 1] not in ("-MT", "-MQ"):
-            for option in options:
-                if (
-                    word.startswith(option)
-                    and os.path.normpath(os.path.join(cwd, word[len(option) :])) == path
-                ):
-                    return index, option
-    return None
+def _unwrapped(arguments: Iterable[str]) -> Iterator[_Word]:
+    """Pairs each argument that is meant for a part of the compiler with the option that says so."""
+    remaining = iter(arguments)
+    for word in remaining:
+        if word.startswith("-Wp,"):
+            yield from (_Word(part, "-Xpreprocessor") for part in word.split(",")[1:])
+        elif word in ("-Xpreprocessor", "-Xclang", "-mllvm") or word.startswith("-Xarch_"):
+            yield _Word(next(remaining, ""), word)
+        else:
+            yield _Word(word)
 
 
-def compile_arguments(
-    words: Sequence[str], compiler: Sequence[str], source: str, object_: str, cwd: str
-) -> list[int]:
-    """Which words of a shell line are the compiler and its flags. None are if the line does not compile `source`."""
-    found = find_file(words, source, cwd, SOURCE_OPTIONS)
-    if found is None:
-        return []
-    part = simple_command(words, found[0])
-    output = find_file(words[: part.stop], object_, cwd, OBJECT_OPTIONS) or (-1, "")
-    # What stands before the compiler, such as a script that wraps it, is no part of its flags.
-    starts = (
-        n for n in range(part.start, part.stop) if words[n : n + len(compiler)] == list(compiler)
-    )
-    indices = range(next(starts, part.start), part.stop)
-    return [n for n in indices if n not in (found[0], output[0]) and words[n] != "-o"]
+def _applies(wrapper: str, arguments: Sequence[str]) -> bool:
+    """Whether an option behind `wrapper` holds for the architecture that moc's output is for."""
+    if wrapper == "-mllvm":
+        return False
+    if not wrapper.startswith("-Xarch_") or wrapper == "-Xarch_host":
+        return True
+    named = re.search(r"(?:^| )(?:-arch |--?target[= ])(\w+)", " ".join(arguments))
+    if named is None:
+        import platform
 
-
-def split_command(line: str) -> list[str]:
-    """The arguments that the platform's shell makes of `line`."""
-    return _split_windows(line) if os.name == "nt" else shlex.split(line)
-
-
-def _split_windows(line: str) -> list[str]:
-    """Backslashes are special only before a quote: each pair gives one, and an odd one escapes the quote."""
-    words = re.findall(r'(?:\\[\\"]|"(?:\\[\\"]|[^"])*"|\S)+', line)
-    return [
-        re.sub(r'(\\*)"', lambda m: "\\" * (len(m[1]) // 2) + '"' * (len(m[1]) % 2), word)
-        for word in words
-    ]
+        return wrapper == f"-Xarch_{platform.machine()}"
+    return wrapper == f"-Xarch_{named[1]}"
 
 
 def _is_program(word: str) -> bool:
-    # MSVC options start with a slash, as does the absolute path of a compiler behind a launcher.
-    return not word.startswith(("-", "@", "/")) or (word.startswith("/") and os.path.isfile(word))
+    # MSVC's options start with a slash, as does the absolute path of a compiler behind a launcher.
+    if word.startswith("/"):
+        return os.path.isfile(word)
+    return not word.startswith(("-", "@"))
+
+
+def _is_prefix_map(word: str) -> bool:
+    return word.startswith(("-ffile-prefix-map=", "-fmacro-prefix-map=", "-fdebug-prefix-map="))
+
+
+@cache
+def _programs(compiler: tuple[str, ...], search_path: str) -> tuple[str, ...]:
+    return tuple(filter(None, (which(word, {"PATH": search_path}) for word in compiler)))
 
 
 def _family(compiler: Sequence[str], arguments: Sequence[str]) -> str:
-    names = [os.path.basename(word).lower() for word in compiler]
-    if "--driver-mode=cl" in arguments or any(
-        re.fullmatch(r"(cl|clang-cl|icx-cl)(-\d+)?(\.exe)?", n) for n in names
-    ):
+    names = [os.path.basename(word) for word in compiler]
+    if not _SIGNS_OF_MSVC.isdisjoint(arguments) or any(map(_MSVC_NAME.fullmatch, names)):
         return "msvc"
     # Solaris Studio's compiler is "CC", so case counts.
-    return "gnu" if any(_GNU_NAME.search(os.path.basename(word)) for word in compiler) else "other"
+    return "gnu" if any(map(_GNU_NAME.search, names)) else "other"
 
 
 def _with_response_files(words: Iterable[str], cwd: str, depth: int = 0) -> Iterator[str]:
     for word in words:
-        path = os.path.join(cwd, word[1:])
-        if word.startswith("@") and depth < 8 and os.path.isfile(path):
-            try:
-                with open(path, "rb") as file:
-                    inner = split_command(as_utf8(file.read()).decode("utf-8", "surrogateescape"))
-            except (OSError, ValueError):
-                inner = [word]  # the compiler will say what is wrong with it
-            yield from _with_response_files(inner, cwd, depth + 1)
-        else:
+        if not word.startswith("@") or depth == _DEEPEST_RESPONSE_FILE:
             yield word
-
-
-def _unwrapped(words: Sequence[str]) -> Iterator[str]:
-    """Preprocessor options out of -Wp, -Xpreprocessor and -Xclang."""
-    for index, word in enumerate(words):
-        if word.startswith("-Wp,-M"):
             continue
-        if word.startswith("-Wp,"):
-            yield from word.split(",")[1:]
-        elif word == "-Xclang":
-            neighbours = (*words[index + 1 : index + 2], *words[max(index - 1, 0) : index])
-            if not any(neighbour in ("-include", "-include-pch") for neighbour in neighbours):
-                yield word
-        elif word != "-Xpreprocessor":
-            yield word
+        try:
+            with open(os.path.join(cwd, word[1:]), "rb") as file:
+                inner = split_command(os.fsdecode(as_utf8(file.read())))
+        except (OSError, ValueError):
+            yield word  # the compiler will say what is wrong with it
+        else:
+            yield from _with_response_files(inner, cwd, depth + 1)
 
 
 def _sysroot(words: Sequence[str], cwd: str) -> str:
@@ -320,7 +366,8 @@ def _sysroot(words: Sequence[str], cwd: str) -> str:
     return os.path.normpath(os.path.join(cwd, match[1])) if match else ""
 
 
-def _absolute(paths: Iterable[str], cwd: str, sysroot: str) -> tuple[str, ...]:
-    """GCC and Clang read a leading `=` or `$SYSROOT` as the sysroot."""
-    rooted = (re.sub(r"^(=|\$SYSROOT)", lambda _: sysroot, path) for path in paths)
-    return tuple(dict.fromkeys(os.path.normpath(os.path.join(cwd, path)) for path in rooted))
+def _absolute(path: str, cwd: str, sysroot: str) -> str:
+    for sign in ("=", "$SYSROOT"):  # GCC and Clang read either as the sysroot
+        if path.startswith(sign):
+            return os.path.normpath(os.path.join(cwd, sysroot + path.removeprefix(sign)))
+    return os.path.normpath(os.path.join(cwd, path))

@@ -1,4 +1,4 @@
-"""What the core tells a host to do for a target. Paths are absolute, and lists are in a stable order.
+"""What the core tells a host to do for a target. Paths are absolute, and lists in a stable order.
 
 Plans are stored with marshal, so they hold only plain values.
 """
@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 from ..base.diagnostics import Diagnostic
 
-Reason = tuple[Any, ...]  # a code, then its details; report/explain.py has the words for each code
+Reason = tuple[Any, ...]  # a code, then its details; report/reasons.py has the words for each code
 
 
 class Job(NamedTuple):
@@ -16,11 +16,10 @@ class Job(NamedTuple):
     generator: str
     inputs: tuple[str, ...]
     outputs: tuple[str, ...]
-    depends: tuple[str, ...] = ()  # besides the inputs; either may be the output of an earlier job
+    depends: tuple[str, ...] = ()  # besides the inputs; either may be an earlier job's output
     config: int = 0  # whose flags and settings apply
-    params: tuple[
-        Any, ...
-    ] = ()  # part of the signature, so paths in them are relative to the top folder
+    # The generator's own. They are in the signature, so paths in them are relative to the top.
+    params: tuple[Any, ...] = ()
 
 
 class Fold(NamedTuple):
@@ -32,9 +31,7 @@ class Fold(NamedTuple):
     bare: bool = False  # the output does not include its input
     condition: str = ""  # a preprocessor expression
     again: bool = False  # the source may have included the output already
-    undefine: tuple[
-        str, ...
-    ] = ()  # macros that the source defines, and that would change the output
+    undefine: tuple[str, ...] = ()  # the source's macros that would change the output
     suspects: tuple[str, ...] = ()  # names that a system header may have made macros of
 
 
@@ -42,13 +39,11 @@ class Compile(NamedTuple):
     """What changes about one unit's compile."""
 
     unit: int
-    depends: tuple[str, ...]
+    depends: tuple[str, ...] = ()
     folds: tuple[Fold, ...] = ()
     includes: tuple[str, ...] = ()  # folders that come before all others
     defines: tuple[str, ...] = ()
-    first_include: str = (
-        ""  # a header that the user has precompiled, and that works only if it comes first
-    )
+    first_include: str = ""  # a header that the user has precompiled, which must come first
 
 
 class Extra(NamedTuple):
@@ -57,10 +52,11 @@ class Extra(NamedTuple):
     source: str
     config: int
     depends: tuple[str, ...] = ()
+    parts: tuple[str, ...] = ()  # of an aggregate: the files in it, which each compile alone
 
     @property
     def object_stem(self) -> str:
-        """The host adds its own suffix."""
+        """The object's path, to which the host adds its own suffix."""
         return self.source.removesuffix(".cpp")
 
 
@@ -68,10 +64,12 @@ class Plan(NamedTuple):
     jobs: tuple[Job, ...] = ()
     compiles: tuple[Compile, ...] = ()
     extras: tuple[Extra, ...] = ()
-    products: tuple[
-        str, ...
-    ] = ()  # outputs that are made with the target although no compile reads them
+    products: tuple[str, ...] = ()  # outputs that the target needs, though no compile reads them
     warnings: tuple[Diagnostic, ...] = ()
+    unowned: tuple[str, ...] = ()  # identities of the reached headers that no target gives moc
+    prefix_files: tuple[
+        tuple[str, ...], ...
+    ] = ()  # for each config: those behind its prefix header
 
 
 class Export(NamedTuple):
@@ -95,13 +93,21 @@ class Verdict(NamedTuple):
     why_not_folded: Reason = ()
 
 
+class Embedded(NamedTuple):
+    """A file in a target's resources."""
+
+    name: str  # its path there, such as :/icons/open.png, and its language if it has one
+    file: str
+    path: str = ""  # the .qrc that names it, if any
+    line: int = 0
+
+
 class Notes(NamedTuple):
-    """What explanations need beyond the plan. They are unpacked only when asked for."""
+    """What explanations, links and goals need beyond the plan. An idle build never unpacks them."""
 
     verdicts: tuple[Verdict, ...] = ()
-    files: tuple[
-        str, ...
-    ] = ()  # the project's sources and headers that the target reaches, where they can be read
+    files: tuple[str, ...] = ()  # the project's files that the target reaches, where they are now
+    embedded: tuple[Embedded, ...] = ()
 
 
 # How strong a target's reason is to run moc on a header.
@@ -109,5 +115,7 @@ SOME_MEMBER, SPECIAL_MEMBER, BY_RULE = 1, 2, 3
 
 
 class Claim(NamedTuple):
+    """A target's reason to run moc on a header."""
+
     strength: int
     specials: frozenset[str]  # the constructors and destructors that the target defines

@@ -1,12 +1,17 @@
 """What a host tells the core about a target. Paths are absolute."""
 
-import os
+from __future__ import annotations
+
+import re
 from collections.abc import Mapping
 from typing import NamedTuple
 
-from ..base.names import is_under, suffix_of
+from ..base.names import suffix_of
 from .compiler_flags import Flags
-from .settings import DEPEND_FILTERS, MACRO_NAMES, Dialect, Settings
+from .settings import DEPEND_FILTERS, MACRO_NAMES, SKIP, Dialect, Settings
+from .trees import Trees
+
+_EXPORT_LIST = re.compile(r"(?i)version-script|exported_symbols?_list|[/-]def:|\.def$")
 
 
 class Config(NamedTuple):
@@ -16,13 +21,24 @@ class Config(NamedTuple):
     settings: Settings
     shared_root: str  # targets with equal flags and the same root share files such as moc_predefs.h
 
+    @classmethod
+    def create(cls, flags: Flags, settings: Settings, shared_root: str, header: str = "") -> Config:
+        """`flags` lack the prefix header. `header` is its path, if not the one that the user gave."""
+        if settings.prefix_header:
+            flags = flags._replace(forced=(*flags.forced, header or settings.prefix_header))
+        return cls(flags, settings, settings.build_dir or shared_root)
+
+    @property
+    def prefix_header(self) -> str:
+        return self.settings.prefix_header
+
 
 class Unit(NamedTuple):
     """One compile of one C++ source."""
 
     source: str
     config: int
-    folder: str  # for its generated files: the target's, or that of the first target that links the same object
+    folder: str  # for its generated files: that of the first target that links its object
     object: str = ""
 
 
@@ -37,7 +53,7 @@ class NamedOutput(NamedTuple):
 class Target(NamedTuple):
     name: str
     key: str  # unique in the build, and the same in every run
-    kind: str  # "program", "shared", "static", "objects", or "outputs" if it has only named outputs
+    kind: str  # "program", "shared", "static", "objects", or "outputs" if it compiles nothing
     folder: str
     settings: Settings
     configs: tuple[Config, ...] = ()
@@ -45,11 +61,12 @@ class Target(NamedTuple):
     listed: tuple[str, ...] = ()  # the files in the source list that are there for a generator
     named: tuple[NamedOutput, ...] = ()
     forced_headers: tuple[str, ...] = ()  # these get moc with or without a macro
-    left_alone: tuple[str, ...] = ()  # the script itself runs a generator on these
-    trees: tuple[
-        tuple[str, str], ...
-    ] = ()  # each build folder, and the source folder that it stands for
+    by_script: tuple[NamedOutput, ...] = ()  # what the script makes by calling a generator itself
+    trees: Trees = Trees()
     script_folder: str = ""
+    is_plain: bool = False  # it has nothing of Qt, so its own files are left out here
+    product: str = ""  # the program or library
+    link_flags: tuple[str, ...] = ()  # of a shared library
     # No plan depends on the rest.
     place: tuple[str, int] = ("", 0)  # the script and line that declare the target
     environs: tuple[Mapping[str, str], ...] = ()  # for the commands of each config
@@ -58,21 +75,21 @@ class Target(NamedTuple):
     def dialect(self) -> Dialect:
         return Dialect(self.settings[MACRO_NAMES], self.settings[DEPEND_FILTERS])
 
+    @property
+    def has_export_list(self) -> bool:
+        """Whether the user tells the linker which symbols this shared library offers."""
+        return any(map(_EXPORT_LIST.search, self.link_flags))
+
+    def config_of(self, unit: int) -> Config:
+        return self.configs[self.units[unit].config]
+
     def listed_with(self, suffixes: tuple[str, ...]) -> list[str]:
         return [path for path in dict.fromkeys(self.listed) if suffix_of(path) in suffixes]
 
-    def in_source_tree(self, path: str) -> str:
-        for build, source in self.trees:
-            if is_under(path, build):
-                return source + path[len(build) :]
-        return path
+    def skips(self, path: str) -> bool:
+        """Whether every generator must leave this file alone."""
+        return self.trees.matches(path, self.settings[SKIP])
 
-    def in_both_trees(self, folder: str) -> tuple[str, ...]:
-        """`folder`, then the same folder in the other tree."""
-        source = self.in_source_tree(folder)
-        builds = (
-            build + source[len(root.rstrip(os.sep)) :]
-            for build, root in self.trees
-            if is_under(source, root)
-        )
-        return tuple(dict.fromkeys((folder, source, *builds)))
+    def is_left_to_script(self, path: str) -> bool:
+        """Whether the script runs a generator on this file by itself."""
+        return any(named.input == path for named in self.by_script)

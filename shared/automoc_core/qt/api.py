@@ -32,6 +32,7 @@ __all__ = [
     "joined_libraries",
     "module_key",
     "module_names",
+    "qt_on_path",
     "qt_tool",
     "run_path",
     "standard_flags",
@@ -53,13 +54,13 @@ def find_qt(
 
     A lenient search passes over a variable such as QTDIR that names no Qt.
     """
-    from .installations import Search, read_version  # noqa: PLC0415
+    from .installations import Search, read_version
 
     return Search(environ, compiler or Flags(), is_lenient).choose(read_version(version, setting))
 
 
 def flag_maker(qt: Installation, compiler: Flags, environ: Mapping[str, str]) -> FlagMaker:
-    from .module_flags import FlagMaker  # noqa: PLC0415
+    from .module_flags import FlagMaker
 
     return FlagMaker(qt, compiler, environ)
 
@@ -73,7 +74,7 @@ def qt_tool(
     name: str, flags: Flags, find: Callable[[], Installation], environ: Mapping[str, str]
 ) -> str:
     """A tool of the Qt on the include path, or else of the one that `find` gives."""
-    from .executables import locate_tool  # noqa: PLC0415
+    from .executables import locate_tool
 
     qt = qt_on_path(flags)
     if qt is None:
@@ -83,7 +84,7 @@ def qt_tool(
 
 
 def installed_modules(headers: str) -> list[str]:
-    from .modules import installed_modules  # noqa: PLC0415
+    from .modules import installed_modules
 
     return installed_modules(headers)
 

@@ -46,12 +46,7 @@ class Tools:
         if forced:
             return self._forced(program, qt, forced, environ)
         if qt is None:
-            raise error(
-                f"this file needs {program.name}, "
-                "but no Qt headers are on the target's include path\n"
-                "Add Qt with env.EnableQtModules([...]) in SCons, "
-                "or conf.check_qt(...) and qt_modules= in Waf."
-            )
+            raise error(no_qt_message(program.name))
         key = f"tool {program.name} {qt}"
         last = self._store.get(key)
         tool = self.probe(program, os.fsdecode(last), environ) if last else None
@@ -143,6 +138,14 @@ class Tools:
         return True
 
 
+def no_qt_message(program: str) -> str:
+    return (
+        f"this file needs {program}, but no Qt headers are on the target's include path\n"
+        "Add Qt with env.EnableQtModules([...]) in SCons, "
+        "or conf.check_qt(...) and qt_modules= in Waf."
+    )
+
+
 def locate_tool(name: str, qt: Qt, environ: Mapping[str, str]) -> str:
     """Any tool of a Qt. It is not started, since some open a window."""
     tools = Tools(MemoryStore())
@@ -162,7 +165,7 @@ def _ask_version(program: Program, path: str, environ: Mapping[str, str]) -> Ver
 
     Qt 4's tools answer on stderr, and exit with 1.
     """
-    from ..base.process import CANNOT_START, qt_environ, run  # noqa: PLC0415 - for idle builds
+    from ..base.process import CANNOT_START, qt_environ, run
 
     result = run([path, program.version_flag or "-help"], qt_environ(environ))
     if result.status == CANNOT_START or re.search(
@@ -194,7 +197,7 @@ def _folders(qt: Qt, environ: Mapping[str, str]) -> Iterator[str]:
         for home in (*homes, "share/qt", ""):
             for part in ("libexec", "bin", ""):
                 yield os.path.normpath(os.path.join(prefix, home, part))
-    from .installations import tool_folders  # noqa: PLC0415 - rarely needed
+    from .installations import tool_folders
 
     yield from tool_folders(major, environ)
     yield from filter(None, environ.get("PATH", "").split(os.pathsep))

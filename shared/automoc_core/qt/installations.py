@@ -10,7 +10,8 @@ from ..base.diagnostics import AutomocError, error
 from ..base.files import which
 from ..base.names import is_under
 from ..base.process import decode_output, run
-from ..model.compiler_flags import Flags, split_command
+from ..base.shell_words import split_command
+from ..model.compiler_flags import Flags
 from .build_flags import STANDARD_FOLDERS
 from .debian import base_package, install_hint
 from .headers import Version, dotted, qt_in

@@ -73,7 +73,7 @@ class Modules:
         return self._found[name]
 
     def missing(self, name: str, user: str = "", tried: str = "") -> AutomocError:
-        import difflib  # noqa: PLC0415 - only for this message
+        import difflib
 
         qt = self._qt
         needed = f", which {user} needs" if user else ""

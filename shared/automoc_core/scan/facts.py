@@ -12,6 +12,8 @@ ALWAYS = -1
 
 
 class Branch(NamedTuple):
+    """The code between one #if, #elif or #else and the next."""
+
     parent: int
     previous: int  # the branch that this #elif or #else follows
     test: str  # empty for #else
@@ -32,6 +34,14 @@ class QtClass(NamedTuple):
     line: int
     branch: int
 
+    @property
+    def last_name(self) -> str:
+        return self.name.rpartition(":")[2]
+
+    @property
+    def is_namespace(self) -> bool:
+        return self.macro.startswith("Q_NAMESPACE")
+
 
 class Member(NamedTuple):
     """A definition of `owner::name` outside its class."""
@@ -44,9 +54,8 @@ class Member(NamedTuple):
     @property
     def special(self) -> bool:
         """Whether this is a constructor or the destructor."""
-        return self.name.startswith("~") or (
-            "/" in self.name and not self.name.startswith("operator")
-        )
+        is_constructor = "/" in self.name and not self.name.startswith("operator")
+        return is_constructor or self.name.startswith("~")
 
 
 class Facts(NamedTuple):
@@ -64,9 +73,7 @@ class Facts(NamedTuple):
     needs_private: bool = False  # Q_PRIVATE_SLOT or Q_PRIVATE_PROPERTY
     lasting_pragma: str = ""
     needs_main_file: str = ""  # what would mean something else if the source were an included file
-    has_variables: bool = (
-        False  # at namespace scope, so their constructors may run when the program starts
-    )
+    has_variables: bool = False  # at namespace scope, so code may run when the program starts
     calls_macro: bool = False  # at namespace scope, and not one of Qt's: it may declare a class
     wraps_qt_macro: bool = False  # a #define holds a Qt macro
     wraps_qml_macro: bool = False  # a #define holds QML_ELEMENT or its kin
@@ -75,16 +82,19 @@ class Facts(NamedTuple):
     qml_line: int = 0  # of the first QML_ELEMENT or its kin
 
     def class_lines(self) -> tuple[tuple[str, int], ...]:
-        return tuple((each.name or each.macro, each.line) for each in self.classes)
+        """The name and the line of each class, for messages."""
+        return tuple((found.name or found.macro, found.line) for found in self.classes)
 
     def condition(self, branch: int) -> str:
         """The preprocessor expression under which `branch` is compiled; empty for ALWAYS."""
         terms = []
         while branch != ALWAYS:
-            branch, previous, test = self.branches[branch]
-            if test:
-                terms.append(f"({test})")
-            while previous != ALWAYS:
-                _, previous, test = self.branches[previous]
-                terms.append(f"!({test})")
+            current = self.branches[branch]
+            if current.test:
+                terms.append(f"({current.test})")
+            earlier = current
+            while earlier.previous != ALWAYS:
+                earlier = self.branches[earlier.previous]
+                terms.append(f"!({earlier.test})")
+            branch = current.parent
         return " && ".join(reversed(terms))

@@ -1,10 +1,10 @@
-"""What one run knows about files, shared by all its targets so that nothing is listed or lexed twice."""
+"""What one run knows about files. Its targets share it, so nothing is listed or lexed twice."""
 
 from __future__ import annotations
 
 import os
 from collections.abc import Collection, Mapping
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from ..base.files import Files, Pending
 from ..base.names import HEADER_SUFFIXES, digest
@@ -13,25 +13,32 @@ from ..model.settings import Dialect
 if TYPE_CHECKING:
     from .facts import Facts
 
-# What a plan rests on. Per folder: the names that were looked up, and a digest of those found. Per file: its stamp.
-Observed = tuple[dict[str, tuple[str, str]], dict[str, object]]
 EVERY_NAME = "*"
 UNREAD = "unread"  # the stamp of a generated file that cannot be waited for
 
 
+class Observed(NamedTuple):
+    """What a plan rests on."""
+
+    folders: dict[str, tuple[str, str]]  # the names that were looked up, and the listing's stamp
+    stamps: dict[str, object]  # of the files that were read
+
+
 class FileCache:
     def __init__(self, files: Files, top: str) -> None:
-        self.files, self.top = files, top
+        self.files = files
+        self.top = top
         self.facts: dict[tuple[str, Dialect], Facts] = {}
         self._listings: dict[str, Mapping[str, bool]] = {}
         self._spellings: dict[str, dict[str, str]] = {}
-        self._headers: dict[str, str] = {}
+        self._header_stamps: dict[str, str] = {}
         self._real_folders: dict[str, str] = {}
 
     def forget_listings(self) -> None:
         """For a host that has learnt of more files to be made."""
-        for each in (self._listings, self._spellings, self._headers):
-            each.clear()
+        self._listings.clear()
+        self._spellings.clear()
+        self._header_stamps.clear()
 
     def listing(self, folder: str) -> Mapping[str, bool]:
         names = self._listings.get(folder)
@@ -46,45 +53,46 @@ class FileCache:
         return self._spellings[folder]
 
     def listing_stamp(self, folder: str, asked: str) -> str:
-        """Changes when a header, or one of the names in `asked`, comes or goes.
+        """Changes when a header comes or goes, or one of the names in `asked`, which NULs part.
 
-        Other files do not count, so neither the build's own outputs nor an editor's swap file cause a new plan.
+        Other files do not count, so neither an object nor an editor's swap file causes a new plan.
         """
         listing = self.listing(folder)
         if asked == EVERY_NAME:
             return digest(repr(sorted(listing.items())), 16)
-        if folder not in self._headers:
-            headers = (
-                each for each in listing.items() if each[0].lower().endswith(HEADER_SUFFIXES)
-            )
-            self._headers[folder] = digest(repr(sorted(headers)), 16)
+        if folder not in self._header_stamps:
+            headers = [
+                (name, is_generated)
+                for name, is_generated in listing.items()
+                if name.lower().endswith(HEADER_SUFFIXES)
+            ]
+            self._header_stamps[folder] = digest(repr(sorted(headers)), 16)
         found = [(name, listing[name]) for name in asked.split("\0") if name in listing]
-        return digest(self._headers[folder] + repr(found), 16)
+        return digest(self._header_stamps[folder] + repr(found), 16)
 
     def real(self, path: str) -> str:
+        """Like os.path.realpath, but it resolves each folder only once."""
+        if os.path.islink(path):
+            return os.path.realpath(path)
         folder, name = os.path.split(path)
         if folder not in self._real_folders:
             self._real_folders[folder] = os.path.realpath(folder)
-        return (
-            os.path.realpath(path)
-            if os.path.islink(path)
-            else os.path.join(self._real_folders[folder], name)
-        )
+        return os.path.join(self._real_folders[folder], name)
 
     def unchanged(self, observed: Observed, unread: Collection[str]) -> bool:
-        """Whether a plan that looked at these would find the same now. Raises Pending for a file yet to be made."""
-        folders, files = observed
-        if any(
-            self.listing_stamp(folder, asked) != then for folder, (asked, then) in folders.items()
-        ):
-            return False
-        pending, stamp = [], self.files.stamp
-        for path, then in files.items():
+        """Whether a plan would find the same now. Raises Pending for a file yet to be made."""
+        for folder, (asked, then) in observed.folders.items():
+            if self.listing_stamp(folder, asked) != then:
+                return False
+        pending = []
+        for path, stamp in observed.stamps.items():
             try:
-                if (UNREAD if path in unread else stamp(path)) != then:
-                    return False
+                now = UNREAD if path in unread else self.files.stamp(path)
             except Pending:
                 pending.append(path)
+                continue
+            if now != stamp:
+                return False
         if pending:
             raise Pending(pending)
         return True

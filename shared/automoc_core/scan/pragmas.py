@@ -8,7 +8,8 @@ import re
 _KINDS = (
     re.compile(rb"pack ?\( ?(?:(?P<push>push)\b|(?P<pop>pop)\b|(?P<clear>\)))?(?P<set>.*\d)?"),
     re.compile(
-        rb"GCC (?:(?P<push>push_options)|(?P<pop>pop_options)|(?P<clear>reset_options)|(?P<set>target))"
+        rb"GCC (?:(?P<push>push_options)|(?P<pop>pop_options)"
+        rb"|(?P<clear>reset_options)|(?P<set>target))"
     ),
     re.compile(rb"GCC (?:visibility (?:(?P<push>(?P<set>push))|(?P<pop>pop)))"),
 )
@@ -16,17 +17,19 @@ _KINDS = (
 
 def lasting_pragma(pragmas: list[bytes]) -> str:
     """The name of one of a file's pragmas that is still in force at its end, if any."""
-    texts = [b" ".join(each.split()) for each in pragmas]
+    texts = [b" ".join(pragma.split()) for pragma in pragmas]
     for kind in _KINDS:
         stack = [b""]
         for match in filter(None, map(kind.match, texts)):
-            does = match.groupdict().get
-            if does("push"):
+            effects = {name for name, text in match.groupdict().items() if text}
+            if "push" in effects:
                 stack.append(stack[-1])
-            elif does("pop") and stack[1:]:
+            elif "pop" in effects and len(stack) > 1:
                 stack.pop()
-            if does("set") or does("clear"):
-                stack[-1] = match[0].partition(b"(")[0].strip() if does("set") else b""
+            if "set" in effects:
+                stack[-1] = match[0].partition(b"(")[0].strip()
+            elif "clear" in effects:
+                stack[-1] = b""
         if stack[-1]:
             return stack[-1].decode()
     return ""

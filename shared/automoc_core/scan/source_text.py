@@ -3,22 +3,34 @@
 from __future__ import annotations
 
 import re
-from bisect import bisect_right
+from bisect import bisect_left, bisect_right
+from collections.abc import Iterable
+from typing import NamedTuple
 
-from ..base.files import as_utf8
+from ..base.files import as_utf8, decode
 
 _SPLICE = re.compile(rb"\\[ \t]*\n")
 _NOISE = re.compile(rb""""[^"\n]*"?|/(?:\*|/[^\n]*)|'[^'\n]*'?""")
 _RAW_OPENER = re.compile(rb'(?:(?<=\bR)|(?<=\b[LuU]R)|(?<=\bu8R))"([^\s()\\]{0,16})\(')
 _NUMBER_BACKWARDS = re.compile(rb"[\w'.]*")
+_IDENTIFIER = re.compile(rb"\b[A-Za-z_]\w*")
 _SLASH, _STAR, _QUOTE, _R = b'/*"R'
 _LONGEST_NUMBER = 160
 
 
-class Text:
-    """A file's bytes with LF line ends and no splices (`data`), and the same with comments and literals blank (`code`).
+class Edit(NamedTuple):
+    """New text for a range of offsets."""
 
-    A string keeps its opening quote in `code`, so its content can be read from `data`.
+    start: int
+    end: int
+    text: bytes
+
+
+class Text:
+    """A C++ file in two forms, which have the same offsets.
+
+    `data` has LF line ends, and lines that ended in a backslash are joined. In `code`, comments and
+    literals are blank too. A string keeps its opening quote there, so that it can be found.
     """
 
     __slots__ = ("_line", "_position", "_splices", "code", "data", "raw_strings")
@@ -28,12 +40,13 @@ class Text:
         if b"\r" in data:
             data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
         self._splices: list[int] = []
-        self._position, self._line = 0, 1
+        self._position = 0
+        self._line = 1
         self.raw_strings: list[tuple[int, int]] = []
         plain = data
         if b"\\" in data:
             data = self._join_lines(data)
-            # Without escapes a literal is one run of a character class, which costs the regex engine no memory.
+            # A pattern that had to skip escapes would need memory for each character of a literal.
             plain = data.replace(b"\\\\", b"__").replace(b'\\"', b"__").replace(b"\\'", b"__")
         self.data = data
         self.code = self._blank(plain)
@@ -46,6 +59,21 @@ class Text:
             self._line -= self.data.count(b"\n", position, self._position)
         self._position = position
         return self._line + bisect_right(self._splices, position) if self._splices else self._line
+
+    def edited(self, edits: Iterable[Edit]) -> bytes:
+        """The file with these edits, which must be in order. All other text stays on its line."""
+        pieces = []
+        done = 0
+        for edit in edits:
+            lost_lines = self._unjoined(edit.start, edit.end).count(b"\n")
+            pieces += [self._unjoined(done, edit.start), edit.text, b"\n" * lost_lines]
+            done = edit.end
+        return b"".join([*pieces, self._unjoined(done, len(self.data))])
+
+    def _unjoined(self, start: int, end: int) -> bytes:
+        inside = self._splices[bisect_left(self._splices, start) : bisect_left(self._splices, end)]
+        cuts = [start, *inside, end]
+        return b"\\\n".join(self.data[first:last] for first, last in zip(cuts, cuts[1:]))
 
     def _join_lines(self, data: bytes) -> bytes:
         pieces = _SPLICE.split(data)
@@ -70,7 +98,7 @@ class Text:
                 if text[start - 1] == _R and (opener := _RAW_OPENER.match(text, start)):
                     end = _after(text, b")" + opener[1] + b'"', opener.end())
                     self.raw_strings.append((start, end))
-                start += 1
+                start += 1  # the opening quote stays
             elif start > done and _ends_in_number(text[max(done, start - _LONGEST_NUMBER) : start]):
                 match = search(text, start + 1)
                 continue
@@ -78,6 +106,10 @@ class Text:
             done = end
             match = search(text, end)
         return bytes(code)
+
+
+def identifiers(code: bytes) -> set[str]:
+    return set(map(decode, set(_IDENTIFIER.findall(code))))
 
 
 def _after(text: bytes, closer: bytes, start: int) -> int:

@@ -6,7 +6,7 @@ import os
 import sys
 from typing import Any
 
-# A copy made by `automoc init` carries the core with it, as does a checkout. That one must win over an installed one.
+# A copy made by `automoc init` has its own core, as does a checkout. It beats an installed one.
 _HERE = os.path.dirname(os.path.abspath(__file__))
 for _folder in (os.path.join(_HERE, "_vendored"), os.path.join(_HERE, "..", "..", "..", "shared")):
     if os.path.isdir(os.path.join(_folder, "automoc_core")):
@@ -16,8 +16,8 @@ for _folder in (os.path.join(_HERE, "_vendored"), os.path.join(_HERE, "..", ".."
 
 
 def generate(env: Any) -> None:
-    # Some SCons versions register a site tool's module only after running it, so its parts are imported late.
-    from ._builders import install  # noqa: PLC0415
+    # Some versions of SCons register a site tool only after running it, so this import is late.
+    from ._builders import install
 
     install(env)
 

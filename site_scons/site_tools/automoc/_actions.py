@@ -3,269 +3,157 @@
 from __future__ import annotations
 
 import os
-import re
 import sys
-import tempfile
 from collections.abc import Callable, Sequence
+from functools import partial
 from typing import Any
 
 import SCons.Action
 import SCons.Errors
-import SCons.Node.Alias
-import SCons.Node.Python
 import SCons.Subst
 import SCons.Util
 
 from automoc_core import api
 
 from . import _internals
-from ._declarations import DECLARED
-from ._describe import PlainCommand, command_words, unquote
-from ._graph import running_graph
-
-_NEEDLESS_QUOTES = re.compile(
-    r'^"([\w./+=,:@-]+)"$'
-)  # SCons quotes file names for the shell, but not in its log
+from ._files import JOB_ACTION
+from ._object_flags import command_words
+from ._shell import CompileShell, Shell, show
+from ._state import STATE
 
 
 def log_defaults() -> dict[str, str]:
-    tools = [each for each in api.GENERATORS.values() if each.program]
-    return {
-        "AUTOGENCOMSTR": "automoc $TARGET",
-        **{each.log_variable: f"{each.name} $SOURCE" for each in tools},
-    }
+    lines = {tool.log_variable: f"{tool.name} $SOURCE" for tool in api.GENERATORS if tool.program}
+    return {"AUTOGENCOMSTR": "automoc $TARGET", **lines}
 
 
-def _show(line: str, target: Any, env: Any) -> None:
-    if SCons.Action.print_actions:
-        print_line = env.get("PRINT_CMD_LINE_FUNC") or (
-            lambda text, *_: sys.stdout.write(text + "\n")
-        )
-        print_line(line, target, target[0].sources, env)
+def make_job(runner: api.Runner, job: api.Job, targets: list[Any], env: Any) -> Any:
+    """Returns 0 or a BuildError, as an action's function does."""
 
-
-def _make(runner: api.Runner, job: api.Job, target: list[Any], env: Any) -> Any:
     def log(command: Sequence[str], cwd: str) -> None:
         if not job.outputs or not env.get(api.GENERATORS[job.generator].log_variable):
-            _show(api.command_line(command, cwd, runner.top), target, env)
+            show(api.PlatformShell.line(command, cwd, runner.top), targets, env)
 
     try:
-        remarks, cacheable = runner.make(job, log)
+        made = runner.make(job, log)
     except api.AutomocError as failure:
-        return SCons.Errors.BuildError(
-            node=target[0], errstr=f"{job.generator} failed:\n{failure.render(runner.top)}"
-        )
-    if remarks:
-        sys.stderr.write(remarks + "\n")
-    if not cacheable:
-        env.NoCache(target)
+        text = f"{job.generator} failed:\n{failure.render(runner.top)}"
+        return SCons.Errors.BuildError(node=targets[0], errstr=text)
+    if made.remarks:
+        sys.stderr.write(made.remarks + "\n")
+    if not made.cacheable:
+        env.NoCache(targets)
     return 0
 
 
-def run_goal(goal: Any, env: Any) -> Any:
-    graph, alias = running_graph(), SCons.Node.Alias.default_ans.lookup(goal.name)
-    assert graph
-    if (
-        goal.implicit or len(alias.sources) > 1 or _internals.has_own_action(alias)
-    ):  # the script has its own
-        return 0
-    jobs = api.goal_jobs(goal.name, [graph.runners[each] for each in DECLARED.goals[goal]])
-    return next(filter(None, (_make(runner, job, [goal], env) for runner, job in jobs)), 0)
+def _make_target(target: list[Any], source: list[Any], env: Any) -> Any:
+    assert STATE.graph
+    planned = STATE.graph.jobs[target[0]]
+    return make_job(planned.runner, planned.job, target, env)
 
 
 class JobAction(SCons.Action.FunctionAction):  # type: ignore[misc]
     """Its signature is the job's, and not that of a Python function."""
 
     def __init__(self) -> None:
-        super().__init__(lambda target, source, env: _make(*_job_of(target), target, env), {})  # noqa: ARG005
+        super().__init__(_make_target, {})
 
     def get_contents(self, target: Any, _source: Any, _env: Any) -> bytes:
-        graph = running_graph()
-        known = graph and graph.jobs.get(target[0])  # none under -c, or if planning has failed
-        return os.fsencode(known[0].signature(known[1])) if known else b""
+        # There is no job under -c, or if planning has failed.
+        planned = STATE.graph and STATE.graph.jobs.get(target[0])
+        return os.fsencode(planned.runner.signature(planned.job)) if planned else b""
 
     def genstring(self, *_: Any, **__: Any) -> str:
-        return "automoc"
+        return JOB_ACTION
 
     def strfunction(self, target: Any, _source: Any, env: Any, _executor: Any = None) -> str:
-        graph, (_, job) = running_graph(), _job_of(target)
-        assert graph
+        assert STATE.graph
+        job = STATE.graph.jobs[target[0]].job
         template = env.get(api.GENERATORS[job.generator].log_variable) or ""
-        return str(
-            env.subst(
-                template,
-                SCons.Subst.SUBST_RAW,
-                target,
-                [*map(graph.host.files.node, job.inputs)] or target,
-            )
-        )
-
-
-def _job_of(target: list[Any]) -> tuple[api.Runner, api.Job]:
-    graph = running_graph()
-    assert graph
-    return graph.jobs[target[0]]
-
-
-class _Shell:
-    """Takes the place of SPAWN while one of SCons's own actions runs, so that the log shows what really runs."""
-
-    def __init__(self, target: list[Any], env: Any) -> None:
-        self._target, self._env = target, env
-        self._announced = ""  # what SCons would have logged
-        self._environ: Any = env["ENV"]
-        self.uses_response_file = False
-        self.is_dry = not SCons.Action.execute_actions
-        self.has_colours = sys.stderr.isatty() and env["ENV"].get("TERM", "dumb") != "dumb"
-
-    def around(
-        self, action: Callable[[Any], Any], spawn: Callable[[list[str]], int], **more: Any
-    ) -> Any:
-        """Calls `action` with an environment in which each of its commands goes to `spawn`."""
-
-        def announce(line: str, *_: Any) -> None:
-            self._flush()
-            self._announced = line
-
-        def intercept(_shell: str, _escape: Any, _name: str, words: list[str], environ: Any) -> int:
-            self._environ = environ
-            if len(self._announced.split()) >= len(words):  # the command itself, and no *COMSTR
-                self._announced = ""
-            return spawn([*map(str, words)])
-
-        try:
-            return action(
-                self._env.Override({"SPAWN": intercept, "PRINT_CMD_LINE_FUNC": announce, **more})
-            )
-        finally:
-            self._flush()
-
-    def quote(self, word: str) -> str:
-        return api.command_line([word], "", "")
-
-    def unquote(self, word: str) -> str:
-        return unquote(word)
-
-    def say(self, line: str) -> None:
-        _show(line, self._target, self._env)
-
-    def run(self, words: list[str], hold_back: bool, title: str = "") -> tuple[int, str | None]:
-        env = self._env
-        words = (
-            self._through_response_file(words)
-            if self.uses_response_file and not self.is_dry
-            else words
-        )
-        if self._announced:  # by a *COMSTR
-            self.say(title or self._announced)
-            self._announced = self._announced if title else ""
-        else:
-            self.say(" ".join(_NEEDLESS_QUOTES.sub(r"\1", word) for word in words))
-        if self.is_dry:
-            return 0, None
-        arguments = env["SHELL"], env.get("ESCAPE", str), words[0], words, self._environ
-        spawn = (
-            env.subst(env["SPAWN"], raw=1, conv=lambda it: it)
-            if isinstance(env["SPAWN"], str)
-            else env["SPAWN"]
-        )
-        if not (
-            hold_back and getattr(spawn, "__module__", "").startswith("SCons.")
-        ):  # a script's own has no pipes
-            return spawn(*arguments), None
-        with tempfile.TemporaryFile("w+", errors="replace") as file:
-            status = env["PSPAWN"](*arguments, file, file)
-            file.seek(0)
-            return status, file.read()
-
-    def _through_response_file(self, words: list[str]) -> list[str]:
-        if "&&" in words:
-            return words
-        plain = [SCons.Subst.Literal(unquote(word) if " " in word else word) for word in words]
-        env = self._env.Override({"_WORDS": plain})
-        # TEMPFILE keeps its file on the target, so a new node stands in for each command.
-        (short,) = env.subst_list(
-            '${TEMPFILE("$_WORDS")}', SCons.Subst.SUBST_CMD, [SCons.Node.Python.Value("")], []
-        )
-        return [words[0], self.quote(str(short[1]))] if len(short) < len(words) else words
-
-    def _flush(self) -> None:
-        if self._announced:
-            self.say(self._announced)
-            self._announced = ""
+        inputs = [*map(STATE.graph.host.files.node, job.inputs)]
+        return str(env.subst(template, SCons.Subst.SUBST_RAW, target, inputs or target))
 
 
 class CompileAction(SCons.Util.Proxy):  # type: ignore[misc]
-    """The object builder's own action, with its command changed as the plan says."""
+    """The object builder's own action, with its command changed as the plan says.
 
-    def __init__(self, action: Any) -> None:
+    `needs_plan` tells whether a node belongs to a target with something of Qt.
+    """
+
+    def __init__(self, action: Any, needs_plan: Callable[[Any], bool]) -> None:
         super().__init__(action)
+        self._needs_plan = needs_plan
         self._compilers: dict[tuple[int, str], tuple[Any, list[Any]]] = {}
 
     def __call__(self, target: Any, source: Any, env: Any, *args: Any, **kw: Any) -> Any:
-        nodes, graph = (
-            kw["executor"].get_all_targets() if kw.get("executor") else target,
-            running_graph(),
-        )
-        if not graph or nodes[0] not in graph.compiles:
+        def own_action(env: Any) -> Any:
             return self.get()(target, source, env, *args, **kw)
-        (runner, what), shell = graph.compiles[nodes[0]], _Shell(nodes, env)
 
-        def spawn(words: list[str]) -> int:
-            status, messages = api.run_compile(runner, what, words, shell)
-            sys.stderr.write(messages)
-            return status
-
-        def plain_command(command: Any, _description: Any = None) -> PlainCommand:
-            shell.uses_response_file = True
-            return PlainCommand(command)
-
+        nodes = _internals.action_targets(target, kw)
+        planned = STATE.graph and STATE.graph.compiles.get(nodes[0])
+        if not planned:
+            _refuse_class_without_qt(nodes[0])
+            return own_action(env)
+        shell = CompileShell(nodes, env)
+        spawn = partial(planned.runner.compile, planned.work, nodes[0].get_abspath(), shell=shell)
+        # In a dry run SCons would log its own command, and call no SPAWN.
         if shell.is_dry and not env.get("CXXCOMSTR") and (words := command_words(nodes[0], env)):
-            return spawn(words)
+            shell.announce(" ".join(words))
+            return shell.start(words, spawn)
         # In a batch, cl would name the object after the wrapper.
-        more = {"TEMPFILE": plain_command, "MSVC_BATCH": False}
-        return shell.around(lambda own: self.get()(target, source, own, *args, **kw), spawn, **more)
+        return shell.around(own_action, spawn, MSVC_BATCH=False)
 
     def batch_key(self, env: Any, target: Any, source: Any) -> Any:
-        """Each C++ source may need a command of its own, so MSVC_BATCH holds for other sources only."""
-        is_ours = not source or source[0].name.endswith(api.SOURCE_SUFFIXES)
+        """A C++ source may need a command of its own, so MSVC_BATCH holds only for others."""
+        is_ours = not source or api.is_source(source[0].name)
         return None if is_ours else self.get().batch_key(env, target, source)
 
     def get_contents(self, target: Any, source: Any, env: Any) -> Any:
-        graph = running_graph()
-        is_unscanned = target[0] in DECLARED.objects and not (graph and target[0] in graph.needs)
-        return self.get().get_contents(target, source, env) + _internals.force_scan() * is_unscanned
+        """A script may turn the implicit cache on late. A spoilt signature then forces our scan."""
+        contents = self.get().get_contents(target, source, env)
+        if _internals.has_implicit_cache():
+            node = _internals.action_targets(target, {})[0]
+            is_scanned = STATE.graph and node in STATE.graph.needs
+            if node in STATE.objects and not is_scanned and self._needs_plan(node):
+                return contents + b"not scanned"
+        return contents
 
-    def get_implicit_deps(self, target: Any, source: Any, env: Any) -> Any:
-        """The compiler's own file. SCons asks once per scanner, and would expand the whole command each time."""
-        if "IMPLICIT_COMMAND_DEPENDENCIES" in env or _internals.is_reading_scripts():
-            return self.get().get_implicit_deps(target, source, env)
+    def get_implicit_deps(self, target: Any, source: Any, env: Any, *more: Any) -> Any:
+        """The compiler's own file. SCons would expand the command anew for each scanner."""
+        is_usual = (
+            "IMPLICIT_COMMAND_DEPENDENCIES" not in env and not _internals.is_reading_scripts()
+        )
+        node = _internals.action_targets(target, {})[0]
+        if not is_usual or not self._needs_plan(node):
+            return self.get().get_implicit_deps(target, source, env, *more)
         key = id(env), os.path.splitext(source[0].name)[1]
-        if key not in self._compilers:
-            self._compilers[key] = env, self.get().get_implicit_deps(target, source, env)
-        return self._compilers[key][1]
+        if (
+            key not in self._compilers
+        ):  # the entry keeps the environment, so that its id stays its own
+            self._compilers[key] = env, self.get().get_implicit_deps(target, source, env, *more)
+        _, compilers = self._compilers[key]
+        return compilers
 
 
 class LinkAction(SCons.Util.Proxy):  # type: ignore[misc]
-    """A link builder's own action. If it fails over a class without moc output, the message says why."""
+    """A link builder's own action. The core explains its failure, and checks its result."""
 
     def __call__(self, target: Any, source: Any, env: Any, *args: Any, **kw: Any) -> Any:
-        nodes, graph = (
-            kw["executor"].get_all_targets() if kw.get("executor") else target,
-            running_graph(),
-        )
-        if not graph or nodes[0] not in DECLARED.links:
+        def own_action(env: Any) -> Any:
             return self.get()(target, source, env, *args, **kw)
-        shell = _Shell(nodes, env)
 
-        def spawn(words: list[str]) -> int:
-            status, messages = shell.run(words, hold_back=True)
-            hints = (
-                api.link_hints(graph.session.planned(DECLARED.links[nodes[0]]), messages or "")
-                if status
-                else ""
-            )
-            sys.stderr.write((messages or "") + hints)
-            return status
+        nodes = _internals.action_targets(target, kw)
+        declared = STATE.links.get(nodes[0])
+        if not (declared and STATE.graph and STATE.graph.session.planned(declared)):
+            return own_action(env)
+        shell = Shell(nodes, env)
+        return shell.around(
+            own_action, partial(STATE.graph.session.run_link, declared, shell=shell)
+        )
 
-        return shell.around(lambda own: self.get()(target, source, own, *args, **kw), spawn)
+
+def _refuse_class_without_qt(node: Any) -> None:
+    if node not in STATE.objects or not STATE.graph:
+        return
+    if failure := api.class_without_qt(_internals.compiled_path(node.sources[0])):
+        raise SCons.Errors.BuildError(node=node, errstr="\n" + failure.render(STATE.graph.top))

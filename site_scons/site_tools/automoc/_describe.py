@@ -1,25 +1,20 @@
-"""Answers the core's questions about targets: turns each declaration into a Target, and follows SCons's graph."""
+"""Answers the core's questions about targets: turns each declaration into a Target."""
 
 from __future__ import annotations
 
 import os
-import re
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator
 from typing import Any, NamedTuple
-
-import SCons.Node.FS
-import SCons.Subst
-import SCons.Tool
-import SCons.Util
 
 from automoc_core import api
 
-from . import _old_names, _qt
-from ._declarations import DECLARED, Declaration
-from ._environment import env_flags, environ_of, parsed_flags, quoted_words, top_of
-from ._files import NodeFiles, SConsignStore, compiled_path, is_made, tree_of, variant_root
-
-_HOMES: dict[Any, Declaration] = {}  # the target of each generated source's object
+from . import _internals, _qt
+from ._environment import env_flags, environ_of, top_of
+from ._files import NodeFiles, SConsignStore, tree_of
+from ._internals import compiled_path, variant_root
+from ._object_flags import may_vary_by_source, object_flags
+from ._settings import settings_of
+from ._state import STATE, Declaration, Named
 
 
 class Model(NamedTuple):
@@ -33,259 +28,221 @@ class Model(NamedTuple):
 
 class Description(NamedTuple):
     target: api.Target
-    objects: list[Any]  # one for each unit
+    objects: dict[Any, api.Unit]  # in the order of the units
     models: list[Model]  # one for each config
 
 
 class Host:
-    def __init__(self, fs: Any, store: Any = None) -> None:
-        self.files, self.store, self.homes = (
-            NodeFiles(fs),
-            SConsignStore(fs) if store is None else store,
-            _HOMES,
-        )
+    def __init__(self, env: Any, store: Any = None) -> None:
+        top = _internals.top_folder(env)
+        self.files = NodeFiles(top, self._library_nodes)
+        self.store = SConsignStore(top) if store is None else store
         self._descriptions: dict[Declaration, Description] = {}
-        self._upstream: dict[str, set[str]] = {}
+        self._settings: dict[tuple[int, int], api.Settings] = {}
+        self._has_qt: dict[api.Flags, bool] = {}
+        self._is_plain: dict[Declaration, bool] = {}
+
+    def describe(self, declared: Declaration) -> api.Target:
+        target = self.description(declared).target
+        return target._replace(units=(), is_plain=True) if self.is_plain(declared) else target
 
     def description(self, declared: Declaration) -> Description:
         if declared not in self._descriptions:
             try:
-                self._descriptions[declared] = _describe(declared)
+                self._descriptions[declared] = _Describer(self, declared).description()
             except api.AutomocError as failure:
                 raise failure.at(*declared.place) from None
         return self._descriptions[declared]
 
-    def describe(self, declared: Declaration) -> api.Target:
-        return self.description(declared).target
-
     def handles(self) -> list[Declaration]:
-        return list(dict.fromkeys(DECLARED.links.values()))
+        return list(dict.fromkeys(STATE.links.values()))
 
     def links(self, declared: Declaration) -> Iterator[Declaration]:
-        """An archive links nothing, whatever LIBS says."""
-        if declared.kind in ("program", "shared"):
-            scanner, env, link = SCons.Tool.ProgramScanner, declared.env, declared.node
-            libraries = scanner(link, env, scanner.path(env, declared.cwd, [link], declared.inputs))
-            for library in (
-                *libraries,
-                *(each for each in declared.inputs if each not in DECLARED.objects),
-            ):
-                node = library  # which may be an installed copy, or a link to a versioned library
-                while node not in DECLARED.links and node.has_builder() and len(node.sources) == 1:
-                    node = node.sources[0]
-                if node in DECLARED.links:
-                    yield DECLARED.links[node]
+        if declared.kind not in ("program", "shared"):  # an archive links nothing, despite LIBS
+            return
+        libraries = _internals.libraries_of(
+            declared.node, declared.env, declared.cwd, declared.inputs
+        )
+        libraries += (node for node in declared.inputs if node not in STATE.objects)
+        for library in libraries:
+            node = library  # which may be an installed copy, or a link to a versioned library
+            while node not in STATE.links and node.has_builder() and len(node.sources) == 1:
+                node = node.sources[0]
+            if node in STATE.links:
+                yield STATE.links[node]
 
-    def is_made_from(self, path: str, outputs: Collection[str]) -> bool:
-        """Nothing is scanned for this, since an early scan would miss what is not generated yet."""
-        if path not in self._upstream:
-            queue = [self.files.origin(path)]
-            seen = set(queue)
-            for node in queue:
-                if node.has_builder() and not is_made(node):
-                    declared = DECLARED.links.get(node)
-                    libraries = [each.node for each in self.links(declared)] if declared else []
-                    programs = (
-                        [] if node in DECLARED.objects else node.get_executor().get_implicit_deps()
+    def settings(self, env: Any, cwd: Any) -> api.Settings:
+        key = id(env), id(cwd)  # declarations and nodes keep both alive
+        if key not in self._settings:
+            self._settings[key] = settings_of(env, cwd)
+        return self._settings[key]
+
+    def folder(self, declared: Declaration) -> str:
+        build_dir = self.settings(declared.env, declared.cwd).build_dir
+        beside = declared.node.dir.get_abspath()
+        return api.folders.of_target(declared.name, beside, build_dir, top_of(declared.env))
+
+    def is_plain(self, declared: Declaration) -> bool:
+        """Whether the target has nothing of Qt, nor has any that shares objects with it."""
+        if declared not in self._is_plain:
+            group = [declared]
+            for member in group:
+                if self._uses_qt(member):
+                    self._is_plain[declared] = False
+                    return False
+                for unit in self.description(member).target.units:
+                    group += (
+                        user for user in STATE.users.get(unit.object, ()) if user not in group
                     )
-                    new = {*node.all_children(scan=False), *libraries, *programs} - seen
-                    seen |= new
-                    queue += new
-            self._upstream[path] = {
-                node.get_abspath() for node in seen if isinstance(node, SCons.Node.FS.Base)
-            }
-        return not self._upstream[path].isdisjoint(outputs)
+            self._is_plain.update(dict.fromkeys(group, True))
+        return self._is_plain[declared]
+
+    def _uses_qt(self, declared: Declaration) -> bool:
+        target = self.description(declared).target
+        if target.listed or target.named or any(config.settings for config in target.configs):
+            return True
+        for config in target.configs:
+            if config.flags not in self._has_qt:
+                self._has_qt[config.flags] = api.qt.qt_on_path(config.flags) is not None
+        return any(self._has_qt[config.flags] for config in target.configs)
+
+    def _library_nodes(self, node: Any) -> list[Any]:
+        declared = STATE.links.get(node)
+        return [library.node for library in self.links(declared)] if declared else []
 
 
-def _describe(declared: Declaration) -> Description:
-    settings = own = settings_of(declared.env, declared.cwd)
-    is_loose = (
-        declared.kind == "objects"
-    )  # objects that a link has taken since they were declared are that target's
-    objects = [
-        n
-        for n in declared.inputs
-        if n in DECLARED.objects and (not is_loose or DECLARED.objects[n] is declared)
-    ]
-    groups: dict[tuple[int, int, int], list[Any]] = {}
-    for node in objects:
-        groups.setdefault((id(node.env), id(node.builder), id(node.cwd)), []).append(node)
-    models: dict[api.Config, Model] = {}
-    beside = (variant_root(declared.node.dir) or declared.node.dir).get_abspath()
+class _Describer:
+    """Describes one target."""
 
-    def index(flags: api.Flags, local: api.Settings, model: Model) -> int:
-        config = api.Config(flags, local, local[api.BUILD_DIR] or beside)
-        models.setdefault(config, model)
-        return list(models).index(config)
+    def __init__(self, host: Host, declared: Declaration) -> None:
+        self._host = host
+        self._declared = declared
+        self._objects = [node for node in declared.inputs if self._is_own_object(node)]
+        folders = {declared.node.dir, *(node.dir for node in self._objects)}
+        self._variant_roots = set(filter(None, map(variant_root, folders)))
+        self._trees = self._find_trees()
+        self._own_settings = host.settings(declared.env, declared.cwd)
+        self._settings = self._own_settings  # with what the objects add
+        self._models: dict[api.Config, Model] = {}
+        self._indexes: dict[api.Config, int] = {}
 
-    config_of = {}
-    for nodes in groups.values():
-        model = Model(nodes[0].builder, nodes[0].env, nodes[0].cwd, nodes[0])
-        local = own if model.env is declared.env else own.merge(settings_of(model.env, model.cwd))
-        settings = settings.merge(local, switches=False)
-        first, last = (_object_flags(node) for node in (nodes[0], nodes[-1]))
-        common = index(first, local, model)
-        for node in nodes:  # flags differ within a group only where they use $SOURCE or $TARGET
-            config_of[node] = common if first == last else index(_object_flags(node), local, model)
-    if not models:
-        builder = declared.env["BUILDERS"][
-            "SharedObject" if declared.kind == "shared" else "StaticObject"
+    def description(self) -> Description:
+        declared = self._declared
+        configs: dict[Any, int] = {}
+        for group in self._groups():
+            configs.update(self._read_group(group))
+        if not self._models:
+            self._add_config_without_object()
+        holders = {declared, *(STATE.objects[node] for node in self._objects)}
+        folders = {holder: self._host.folder(holder) for holder in holders}
+        units = {
+            node: api.Unit(
+                compiled_path(node.sources[0]),
+                configs[node],
+                folders[STATE.objects[node]],
+                node.get_abspath(),
+            )
+            for node in self._objects
+        }
+        product = declared.node.get_abspath()
+        target = api.Target(
+            name=declared.name,
+            key=product.removeprefix(os.path.join(top_of(declared.env), "")).replace(os.sep, "/"),
+            kind=declared.kind,
+            folder=folders[declared],
+            settings=self._settings,
+            configs=tuple(self._models),
+            units=tuple(units.values()),
+            listed=tuple(map(compiled_path, declared.listed)),
+            named=tuple(map(_named_output, declared.named)),
+            by_script=self._by_script(),
+            trees=self._trees,
+            script_folder=declared.cwd.srcnode().get_abspath(),
+            product=product,
+            link_flags=self._link_flags(),
+            place=declared.place,
+            environs=tuple(environ_of(model.env) for model in self._models.values()),
+        )
+        return Description(target, units, list(self._models.values()))
+
+    def _is_own_object(self, node: Any) -> bool:
+        if self._declared.kind == "objects":  # a link may have taken it since
+            return STATE.objects[node] is self._declared
+        return node in STATE.objects
+
+    def _find_trees(self) -> api.Trees:
+        builds = sorted(map(tree_of, self._variant_roots), reverse=True)
+        top = _internals.top_folder(self._declared.env)
+        repositories = [
+            api.Tree(folder.get_abspath(), top.get_abspath())
+            for folder in _internals.repositories(top)
         ]
-        flags = env_flags(declared.env, declared.node, declared.kind == "shared")
+        return api.Trees(tuple(builds), tuple(repositories))
+
+    def _groups(self) -> list[list[Any]]:
+        """The objects, by the builder call that they come from."""
+        groups: dict[tuple[int, ...], list[Any]] = {}
+        for node in self._objects:
+            call = (node.env, *_internals.declared_with(node))
+            groups.setdefault(tuple(map(id, call)), []).append(node)
+        return list(groups.values())
+
+    def _read_group(self, nodes: list[Any]) -> dict[Any, int]:
+        """Returns the config of each object."""
+        builder, cwd = _internals.declared_with(nodes[0])
+        model = Model(builder, nodes[0].env, cwd, nodes[0])
+        settings = self._own_settings
+        if model.env is not self._declared.env:
+            settings = settings.merge(self._host.settings(model.env, cwd))
+            self._settings = api.GENERATORS.with_objects_settings(self._settings, settings)
+        flags = object_flags(nodes[0])
+        # This comes first even if no object has it, since generated sources take the first config.
+        common = self._index(flags, settings, model)
+        varies = len(nodes) > 1 and may_vary_by_source(nodes[0])
+        configs = dict.fromkeys(nodes, common)
+        if varies or settings.has_source_exceptions:
+            for node in nodes:
+                own = settings.for_source(compiled_path(node.sources[0]), self._trees)
+                configs[node] = self._index(object_flags(node) if varies else flags, own, model)
+        return configs
+
+    def _add_config_without_object(self) -> None:
+        declared = self._declared
+        is_shared = declared.kind == "shared"
+        flags = env_flags(declared.env, declared.node, is_shared)
         if declared.kind == "outputs":
             flags = _qt.with_qt(declared.env, flags)
-        index(flags, own, Model(builder, declared.env, declared.cwd, None))
-    folders = {
-        each: _folder(each) for each in {declared, *map(DECLARED.objects.get, objects)} if each
-    }
-    units = (
-        api.Unit(
-            compiled_path(node.sources[0]),
-            config_of[node],
-            folders[DECLARED.objects[node]],
-            node.get_abspath(),
+        builder = declared.env["BUILDERS"].get("SharedObject" if is_shared else "StaticObject")
+        self._index(flags, self._own_settings, Model(builder, declared.env, declared.cwd, None))
+
+    def _index(self, flags: api.Flags, settings: api.Settings, model: Model) -> int:
+        folder = self._declared.node.dir
+        shared_root = (variant_root(folder) or folder).get_abspath()
+        header = settings.prefix_header and compiled_path(
+            self._host.files.node(settings.prefix_header)
         )
-        for node in objects
-    )
-    roots = set(
-        filter(None, map(variant_root, {declared.node.dir, *(node.dir for node in objects)}))
-    )
-    explicit = (
-        each for each in DECLARED.explicit if variant_root(each.output.dir) in (*roots, None)
-    )
-    target = api.Target(
-        declared.name,
-        api.portable(declared.node.get_abspath(), top_of(declared.env)),
-        declared.kind,
-        folders[declared],
-        settings,
-        tuple(models),
-        tuple(units),
-        listed=tuple(map(compiled_path, declared.listed)),
-        named=tuple(
-            api.NamedOutput(name, compiled_path(it), out.get_abspath())
-            for name, it, out in declared.named
-        ),
-        left_alone=()
-        if declared.kind == "outputs"
-        else tuple(compiled_path(each.source) for each in explicit),
-        trees=tuple(sorted(map(tree_of, roots), reverse=True)),
-        script_folder=declared.cwd.srcnode().get_abspath(),
-        place=declared.place,
-        environs=tuple(environ_of(model.env) for model in models.values()),
-    )
-    return Description(target, objects, list(models.values()))
+        config = api.Config.create(flags, settings, shared_root, header)
+        self._models.setdefault(config, model)
+        return self._indexes.setdefault(config, len(self._indexes))
+
+    def _by_script(self) -> tuple[api.NamedOutput, ...]:
+        """The calls of generators' builders that are for this target's variant, or for all."""
+        if self._declared.kind == "outputs":
+            return ()
+        roots = (*self._variant_roots, None)
+        calls = (named for named in STATE.by_script if variant_root(named.output.dir) in roots)
+        return tuple(map(_named_output, calls))
+
+    def _link_flags(self) -> tuple[str, ...]:
+        declared = self._declared
+        if declared.kind != "shared":
+            return ()
+        values = [
+            declared.env.get(name) or () for name in ("LINKFLAGS", "SHLINKFLAGS", "LDMODULEFLAGS")
+        ]
+        words = [word for word in api.flatten(values) if isinstance(word, str)]
+        return (*words, *(node.name for node in declared.inputs if str(node).endswith(".def")))
 
 
-def _folder(declared: Declaration) -> str:
-    build_dir = settings_of(declared.env, declared.cwd)[api.BUILD_DIR]
-    return api.target_folder(
-        declared.name, declared.node.dir.get_abspath(), build_dir, top_of(declared.env)
-    )
-
-
-def compile_flags(target: Any, source: Any, env: Any, for_signature: bool) -> Any:  # noqa: ARG001 - passed by name
-    """The flags that each C++ compile gets, in compile_commands.json too: our include folder, and a prefix header."""
-    if for_signature or not target:
-        return ""
-    node = target[0].get() if isinstance(target[0], SCons.Util.Proxy) else target[0]
-    declared = DECLARED.objects.get(node) or _HOMES.get(node)
-    if declared is None:
-        return ""
-    inside = top_of(env) + os.sep
-    try:
-        words = ["-I" + api.include_folder(_folder(declared)).removeprefix(inside)]
-        own = (
-            settings_of(env, node.cwd or declared.cwd)[api.PCH] if env.get(api.PCH.name) else False
-        )
-        if isinstance(header := own or settings_of(declared.env, declared.cwd)[api.PCH], str):
-            path = compiled_path(env.fs.File(header)).removeprefix(inside)
-            words += api.forced_include(env.subst("$CXX").split(), path)
-    except api.AutomocError:  # planning reports it
-        return ""
-    return [*map(SCons.Subst.Literal, words)]
-
-
-def settings_of(env: Any, cwd: Any) -> api.Settings:
-    def lookup(setting: api.Setting[Any]) -> Any:
-        value = _old_names.setting(env, setting.name, env.get(setting.name))
-        return value if setting.literal or value is None else _substituted(env, value)
-
-    def resolve(item: Any) -> str:
-        if isinstance(item, SCons.Node.Node):  # see host_depends
-            return item.get_abspath() if isinstance(item, SCons.Node.FS.Base) else ""
-        name = os.fspath(item) if isinstance(item, os.PathLike) else str(item)
-        base, name = (
-            (top_of(env), name[1:].lstrip("/\\"))
-            if name.startswith("#")
-            else (cwd.get_abspath(), name)
-        )
-        return os.path.normpath(os.path.join(base, name))
-
-    return api.read_settings(lookup, resolve)
-
-
-def host_depends(env: Any, job: api.Job) -> list[Any]:
-    """The Value and Alias nodes among the further dependencies of a generator. The core knows only files."""
-    setting = api.GENERATORS[job.generator].depends
-    items = api.flatten(env.get(setting.name) or []) if setting else ()
-    return [
-        each
-        for each in items
-        if isinstance(each, SCons.Node.Node) and not isinstance(each, SCons.Node.FS.Base)
-    ]
-
-
-def _substituted(env: Any, value: Any) -> Any:
-    if isinstance(value, str):
-        return env.subst(value, raw=1) if "$" in value else value
-    if isinstance(value, dict):
-        return {key: _substituted(env, item) for key, item in value.items()}
-    return [_substituted(env, item) for item in value] if SCons.Util.is_Sequence(value) else value
-
-
-class PlainCommand:
-    """Stands in for TEMPFILE, and leaves the command as it is."""
-
-    def __init__(self, command: Any, _description: Any = None) -> None:
-        self._command = command
-
-    def __call__(self, target: Any, source: Any, env: Any, for_signature: bool) -> Any:  # noqa: ARG002
-        return self._command
-
-
-def command_words(node: Any, env: Any) -> list[str]:
-    """An object's compile command, quoted for the shell. Empty if a script has made it more than a string."""
-    template = env.get("SHCXXCOM" if node.attributes.shared else "CXXCOM")
-    if not isinstance(template, str) or "\n" in template:
-        return []
-    return quoted_words(
-        env.Override({"TEMPFILE": PlainCommand}), template.lstrip("@-"), node, node.sources[0]
-    )
-
-
-def unquote(word: str) -> str:
-    """A word as the shell would pass it on, as far as that can be told from the word alone."""
-    if (
-        word.startswith('"') and os.name != "nt"
-    ):  # shlex would keep these backslashes, but a shell does not
-        word = re.sub(r"\\(.)", lambda match: match[1] if match[1] in "$`" else match[0], word)
-    try:
-        return "".join(api.split_command(word)) if not set(word).isdisjoint("\"'\\") else word
-    except ValueError:
-        return word
-
-
-def _object_flags(node: Any) -> api.Flags:
-    env, shared = node.get_build_env(), node.attributes.shared
-    ours, words = api.include_folder(_folder(DECLARED.objects[node])), command_words(node, env)
-    compiler = [
-        *map(unquote, quoted_words(env, "$SHCXX" if shared else "$CXX", node, node.sources[0]))
-    ]
-    source, object_ = compiled_path(node.sources[0]), node.get_abspath()
-    kept = api.compile_arguments([*map(unquote, words)], compiler, source, object_, top_of(env))
-    return (
-        parsed_flags(env, [words[index] for index in kept], ours)
-        if kept
-        else env_flags(env, node, shared, ours)
-    )
+def _named_output(named: Named) -> api.NamedOutput:
+    return api.NamedOutput(named.generator, compiled_path(named.source), named.output.get_abspath())

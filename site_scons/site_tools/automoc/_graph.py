@@ -4,11 +4,9 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable
-from typing import Any
+from typing import Any, NamedTuple
 
-import SCons.Action
 import SCons.Errors
-import SCons.Node.Alias
 import SCons.Script
 import SCons.Warnings
 from SCons.Script.Main import GetOption
@@ -16,80 +14,127 @@ from SCons.Script.Main import GetOption
 from automoc_core import api
 
 from . import _internals, _old_names
-from ._declarations import DECLARED, Declaration
-from ._describe import Host, host_depends
+from ._describe import Host
+from ._environment import top_of
+from ._settings import host_depends
+from ._state import STATE, Declaration
 
 
 class AutomocWarning(SCons.Warnings.WarningOnByDefault):  # type: ignore[misc]
     pass
 
 
+class LateBuilders(NamedTuple):
+    """How nodes are declared during the build."""
+
+    job: Any
+    for_object: Callable[[Any], Any]  # takes an object builder, and gives one for generated code
+    watch: Callable[[Any], None]  # has a node scanned in every build
+
+
+class PlannedJob(NamedTuple):
+    declared: Declaration
+    runner: api.Runner
+    job: api.Job
+
+
+class PlannedCompile(NamedTuple):
+    runner: api.Runner
+    work: api.Compile | api.Extra
+
+
 class Graph:
     """All that the tool knows in one build. The methods that end in `_needs` may raise Pending."""
 
-    def __init__(self, fs: Any, late_builders: Callable[..., Any]) -> None:
-        self._fs, self._builders, self.top = fs, late_builders, fs.Top.get_abspath()
-        self.round = (
-            SCons.Script.COMMAND_LINE_TARGETS
-        )  # `scons --interactive` replaces this list for each build
-        self.host = Host(fs)
+    def __init__(self, env: Any, builders: LateBuilders) -> None:
+        # `scons --interactive` replaces this list for each build.
+        self.round = SCons.Script.COMMAND_LINE_TARGETS
+        self.top = top_of(env)
+        self.host = Host(env)
         self.session = api.Session(self.host, self.top, self.top)
-        self._shared = api.SharedObjects(self.session, lambda path: DECLARED.users.get(path, ()))
-        self.runners: dict[Declaration, api.Runner] = {}
-        self.jobs: dict[Any, tuple[api.Runner, api.Job]] = {}  # by output
-        self.compiles: dict[
-            Any, tuple[api.Runner, tuple[int, api.Compile | None] | api.Extra]
-        ] = {}  # by object
+        self.jobs: dict[Any, PlannedJob] = {}  # by each output's node
+        self.compiles: dict[Any, PlannedCompile] = {}  # by object
         self.needs: dict[Any, list[Any]] = {}  # what the scanner answers for an object
-        self._planned: dict[
-            str, tuple[Declaration, api.Runner, api.Job]
-        ] = {}  # jobs with no node yet, by output
-        self._owners = {node.get_abspath(): declared for node, declared in DECLARED.outputs.items()}
+        self._builders = builders
+        self._shared = api.SharedObjects(self.session, lambda path: STATE.users.get(path, ()))
+        self._runners: dict[Declaration, api.Runner | None] = {}
+        self._jobs_by_path: dict[str, PlannedJob] = {}  # also those with no node yet
+        self._makers = {node.get_abspath(): declared for node, declared in STATE.outputs.items()}
         self._late_nodes: list[Any] = []
         self._values: dict[str, Any] = {}
         self._waits: dict[api.Pending, Any] = {}
         self._reported: set[str] = set()
         self._cleaned: set[tuple[Declaration, Any]] = set()
-        self._typos = api.TypoCheck(api.SETTING_NAMES)
+        self._typos = api.GENERATORS.typo_check()
+        self._has_sought_other_links = False
 
     def object_needs(self, node: Any) -> list[Any]:
+        declared = STATE.objects[node]
         if node not in self.needs:
-            if len(DECLARED.users.get(node.get_abspath(), ())) > 1:
+            if self.host.is_plain(declared):
+                return []
+            if len(STATE.users.get(node.get_abspath(), ())) > 1:
                 self._add_shared_object(node)
             else:
-                self._add_target(DECLARED.objects[node])
-        if node.sources[0].duplicate:
-            _internals.forget_scanned(node, self.needs[node])
+                self._add_target(declared)
+        if _internals.is_copied(node.sources[0]):
+            # SCons's scanner finds a header of another folder only once that has been copied, and
+            # SCons rebuilds if the order of dependencies changes. So those are left to our scanner.
+            _internals.drop_scanned(node, self.needs[node])
         return self.needs[node]
 
     def file_needs(self, node: Any, declared: Declaration) -> list[Any]:
         """For a link, and for a generated file that a script has named."""
         self._add_target(declared)
-        if node not in DECLARED.outputs:
+        if node not in STATE.outputs:
             return []
         if self._node(node.get_abspath()) not in self.jobs:
             raise api.error(
-                f"{node} is not generated after all\nCall AutogenFiles once the target's flags are set."
+                f"{node} is not generated after all\n"
+                "Call AutogenFiles once the target's flags are set."
             )
-        return self._job_needs(declared, self.jobs[node][1])
+        planned = self.jobs[node]
+        return [*map(self._node, planned.job.inputs), *self._job_depends(planned)]
 
     def goal_needs(self, goal: Any) -> list[Any]:
-        own = self._fs.Top.entries.get(goal.name)
-        if goal.name in api.GOALS and own is not None and own.has_builder():
-            return [own]  # the script's own target of this name, which our alias would hide
-        runners = [self._add_target(each) for each in DECLARED.goals[goal]]
-        jobs = (
-            []
-            if goal.name in api.GOALS
-            else [job for runner in runners for job in runner.plan.jobs]
-        )
-        return [self._node(job.outputs[0]) for job in jobs]
+        has_action = goal.name in api.GENERATORS.goals
+        if has_action and (namesake := self.scripts_own_target(goal.name)):
+            return [namesake]
+        runners = list(filter(None, map(self._add_target, STATE.goals[goal])))
+        if has_action:
+            paths = self.session.goal_inputs(goal.name, STATE.goals[goal])
+        else:
+            paths = [job.outputs[0] for runner in runners for job in runner.plan.jobs]
+        return [*map(self._node, paths)]
+
+    def scripts_own_target(self, name: str) -> Any:
+        """The file of this name that the script makes, if any. Our alias would hide it."""
+        node = _internals.entry(self.host.files.folder(self.top), name)
+        return node if node is not None and node.has_builder() else None
+
+    def compile_flags(self, node: Any) -> list[str]:
+        """What the tool adds to the flags of an object."""
+        if node in STATE.objects:
+            description = self.host.description(STATE.objects[node])
+            unit = description.objects[node]
+            folder = unit.folder
+            config = description.target.configs[unit.config]
+        elif node in self.compiles:
+            runner, extra = self.compiles[node]
+            assert isinstance(extra, api.Extra)
+            folder = runner.target.folder
+            config = runner.target.configs[extra.config]
+        else:
+            return []
+        inside = os.path.join(self.top, "")
+        words = ["-I" + api.folders.for_includes(folder).removeprefix(inside)]
+        if config.prefix_header:
+            words += config.flags.forced_include(config.flags.forced[-1].removeprefix(inside))
+        return words
 
     def waiting_for(self, env: Any, pending: api.Pending) -> Any:
         if pending not in self._waits:
-            self._waits[pending] = _internals.rescan_after(
-                env, [*map(self.host.files.origin, pending.paths)]
-            )
+            self._waits[pending] = rescan_after(env, [*map(self.host.files.origin, pending.paths)])
         return self._waits[pending]
 
     def user_error(self, declared: Declaration, failure: api.AutomocError) -> Any:
@@ -99,7 +144,7 @@ class Graph:
         return SCons.Errors.UserError(f"automoc cannot plan {declared.name!r}{details}")
 
     def clean(self, declared: Declaration, node: Any) -> None:
-        """Cleans what is there, not what is planned: the plan may have changed, or need files that are gone."""
+        """Cleans what is there: the plan may have changed, or need files that are gone."""
         if (declared, node) in self._cleaned:
             return
         self._cleaned.add((declared, node))
@@ -107,26 +152,30 @@ class Graph:
             target = self.session.target(declared)
         except api.AutomocError:  # the next build reports it
             return
-        for folder in {
-            target.folder,
-            *(os.path.join(each.shared_root, api.SHARED_FOLDER) for each in target.configs),
-        }:
-            ours = list(api.written_files(folder))
-            only_ours = len(ours) == sum(len(names) for _, _, names in os.walk(folder))
+        files = self.host.files
+        for path in api.folders.to_clean(target):
             declared.env.Clean(
-                node,
-                self.host.files.folder(folder) if only_ours else [*map(self.host.files.node, ours)],
+                node, files.folder(path) if os.path.isdir(path) else files.node(path)
             )
 
     def retire(self) -> None:
-        """Makes way for the next build of an interactive SCons, whose plans may lack some of these nodes."""
+        """Makes way for the next build of an interactive SCons, whose plans may differ."""
         for node in self._late_nodes:
             _internals.undeclare(node)
         self.host.files.forget()
 
-    def _add_target(self, declared: Declaration) -> api.Runner:
-        if declared in self.runners:
-            return self.runners[declared]
+    def _add_target(self, declared: Declaration) -> api.Runner | None:
+        """None for a target that builds as it would without the tool."""
+        if declared not in self._runners:
+            runner = self._plan(declared) if self.session.needs_plan(declared) else None
+            if declared.kind not in ("objects", "outputs"):
+                self._add_to_link(declared, runner)
+            self._runners[declared] = runner
+            if runner and self.session.has_parts_to_keep(declared):
+                self._add_links_of_other_environments(declared.env)
+        return self._runners[declared]
+
+    def _plan(self, declared: Declaration) -> api.Runner:
         runner = self._shared.plan(declared)
         if runner.plan.extras and declared.kind == "objects":
             raise api.error(
@@ -135,123 +184,126 @@ class Graph:
                 "Load automoc in the environment of the Program or library."
             )
         self._announce(declared, runner)
-        if SCons.Action.execute_actions and not GetOption("question"):
+        if not _internals.is_dry_run() and not GetOption("question"):
             runner.sweep()
-        objects = self.host.description(declared).objects
-        for index in self._shared.units(declared).values():
-            self.object_needs(objects[index])
+        objects = [] if runner.target.is_plain else list(self.host.description(declared).objects)
+        for unit in self._shared.units(declared).values():
+            self.object_needs(objects[unit])
         self._learn_jobs(declared, runner)
-        for index, node in enumerate(objects):
+        for unit, node in enumerate(objects):
             if node not in self.needs:
-                self._add_object(node, runner, index, runner.compiles.get(index))
-        if declared.kind not in ("objects", "outputs"):
-            extras = [self._add_extra(declared, runner, each) for each in runner.plan.extras]
-            _internals.set_late_sources(declared.node, extras)
-            declared.env.Requires(declared.node, [*map(self._node, runner.plan.products)])
-        self.runners[declared] = runner
+                self._add_compile(node, runner, runner.compile_of(unit))
         return runner
 
-    def _add_shared_object(self, node: Any) -> None:
-        declared, runner, unit, compile_ = self._shared.compile(node.get_abspath())
-        self._learn_jobs(declared, runner)
-        self._add_object(node, runner, unit, compile_)
+    def _add_to_link(self, declared: Declaration, runner: api.Runner | None) -> None:
+        extras = []
+        if runner:
+            extras = [self._add_extra(declared, runner, extra) for extra in runner.plan.extras]
+            if runner.plan.products:
+                declared.env.Requires(declared.node, [*map(self._node, runner.plan.products)])
+        earlier = STATE.late_sources.get(declared.node, [])
+        if extras != earlier:
+            _internals.replace_sources(declared.node, earlier, extras)
+            STATE.late_sources[declared.node] = extras
 
-    def _add_object(
-        self, node: Any, runner: api.Runner, unit: int, compile_: api.Compile | None
-    ) -> None:
-        self.compiles[node] = runner, (unit, compile_)
-        config = runner.target.units[unit].config
-        self._add_compile(
-            node, runner.compile_signature(config, compile_), compile_.depends if compile_ else ()
-        )
+    def _add_links_of_other_environments(self, env: Any) -> None:
+        """A program without the tool must keep the resources of our libraries too."""
+        if self._has_sought_other_links:
+            return
+        self._has_sought_other_links = True
+        for node, kind in _internals.links_of_other_environments(env):
+            if node.env.get("CXX"):
+                _, cwd = _internals.declared_with(node)
+                declared = Declaration(node.name, kind, node, node.env, cwd)
+                declared.inputs = [source for source in node.sources if source in STATE.links]
+                self._add_target(declared)
+
+    def _add_shared_object(self, node: Any) -> None:
+        shared = self._shared.compile(node.get_abspath())
+        self._learn_jobs(shared.handle, shared.runner)
+        self._add_compile(node, shared.runner, shared.compile)
 
     def _add_extra(self, declared: Declaration, runner: api.Runner, extra: api.Extra) -> Any:
-        builder, env, cwd, like = self.host.description(declared).models[extra.config]
-        node = self.host.files.node(extra.object_stem + builder.get_suffix(env))
-        self._builders(builder.action)(env, [node], [self._node(extra.source)])
-        node.cwd = cwd  # for relative folders in CPPPATH
-        node.attributes.shared = declared.kind == "shared" or (like and like.attributes.shared)
-        _internals.scan_in_every_build(node)
-        self.host.homes[node] = declared
+        model = self.host.description(declared).models[extra.config]
+        node = self.host.files.node(extra.object_stem + model.builder.get_suffix(model.env))
+        self._builders.for_object(model.builder)(model.env, [node], [self._node(extra.source)])
+        is_shared = declared.kind == "shared"
+        if model.like:
+            is_shared |= _internals.is_shared_object(model.like)
+            # Its flags may name a file that the script makes, such as a precompiled header.
+            model.env.Requires(node, _internals.explicit_dependencies(model.like))
+        _internals.set_object_details(node, model.cwd, is_shared)
+        self._builders.watch(node)
         self._late_nodes.append(node)
-        self.compiles[node] = runner, extra
-        self._add_compile(node, runner.compile_signature(extra.config), extra.depends)
-        if like:  # its flags may name a file that the script makes for its own objects, such as a precompiled header
-            env.Requires(node, like.depends or [])
+        self._add_compile(node, runner, extra)
         return node
 
-    def _add_compile(self, node: Any, signature: str, depends: tuple[str, ...]) -> None:
+    def _add_compile(self, node: Any, runner: api.Runner, work: api.Compile | api.Extra) -> None:
+        self.compiles[node] = PlannedCompile(runner, work)
+        signature = runner.compile_signature(work)
         if signature not in self._values:
             self._values[signature] = node.env.Value(signature)
-        self.needs[node] = [self._values[signature], *map(self._node, depends)]
-        _internals.drop_depends_on_our_files(node)
+        self.needs[node] = [self._values[signature], *map(self._node, work.depends)]
+        # ParseDepends names those of our files that the last compile has read, which may be gone.
+        _internals.drop_dependencies(node, _is_unplanned_file_of_ours)
 
     def _learn_jobs(self, declared: Declaration, runner: api.Runner) -> None:
         for job in runner.plan.jobs:
+            planned = PlannedJob(declared, runner, job)
             for output in job.outputs:
                 # Several targets may list the file behind a named output. The first one makes it.
-                if self._owners.get(output, declared) is declared:
-                    self._planned[output] = declared, runner, job
+                if self._makers.get(output, declared) is declared:
+                    self._jobs_by_path[output] = planned
 
     def _node(self, path: str) -> Any:
-        """The node of any file. That of a job is made on first use, so a job that nothing needs leaves no trace."""
+        """The node of any file. A job is declared on first use, so one that none needs is not."""
         node = self.host.files.node(path)
-        if path not in self._planned or node in self.jobs:
+        planned = self._jobs_by_path.get(path)
+        if planned is None or node in self.jobs:
             return node
-        declared, runner, job = self._planned[path]
-        outputs = [node] if len(job.outputs) == 1 else [*map(self.host.files.node, job.outputs)]
-        if node not in DECLARED.outputs:
+        job = planned.job
+        outputs = [*map(self.host.files.node, job.outputs)]
+        depends = []
+        if node not in STATE.outputs:
             if node.has_builder():  # the script has a rule of its own for it
                 return node
-            env = self.host.description(declared).models[job.config].env
-            self._builders()(env, outputs, [*map(self._node, job.inputs)])
-            outputs[0].add_dependency(self._job_needs(declared, job, with_inputs=False))
+            for output in outputs:
+                _internals.forget_visit(output)
+            self._builders.job(self._env_of(planned), outputs, [*map(self._node, job.inputs)])
+            depends = self._job_depends(planned)
             self._late_nodes += outputs
-        self.jobs.update(dict.fromkeys(outputs, (runner, job)))
-        _internals.rebuild_if_changed(outputs, job.outputs[0] in runner.stale)
+        self.jobs.update(dict.fromkeys(outputs, planned))
+        _internals.prepare_job(outputs, depends, is_stale=job.outputs[0] in planned.runner.stale)
         return node
 
-    def _job_needs(
-        self, declared: Declaration, job: api.Job, with_inputs: bool = True
-    ) -> list[Any]:
-        env = self.host.description(declared).models[job.config].env
-        return [
-            *map(self._node, (*job.inputs, *job.depends) if with_inputs else job.depends),
-            *host_depends(env, job),
-        ]
+    def _env_of(self, planned: PlannedJob) -> Any:
+        return self.host.description(planned.declared).models[planned.job.config].env
+
+    def _job_depends(self, planned: PlannedJob) -> list[Any]:
+        files = map(self._node, planned.job.depends)
+        return [*files, *host_depends(self._env_of(planned), planned.job)]
 
     def _announce(self, declared: Declaration, runner: api.Runner) -> None:
-        envs = [declared.env, *(model.env for model in self.host.description(declared).models)]
-        typos = self._typos.check(
-            (name for env in envs for name in env.Dictionary()), lambda _: declared.place
-        )
-        lines = [
-            line
-            for env in envs
-            for line in _old_names.unhonoured(env)
-            if line not in self._reported
-        ]
-        self._reported.update(lines)
-        old = (api.Diagnostic(*declared.place, line, "warning") for line in dict.fromkeys(lines))
-        if warnings := (*typos, *old, *runner.plan.warnings):
-            SCons.Warnings.warn(
-                AutomocWarning, f"automoc, in {declared.name!r}:\n{api.render(warnings, self.top)}"
-            )
-        if getattr(SCons.Script.Main.OptionsParser.values, "automoc_explain", False):
-            print(api.explain(runner, runner.target.key))
+        models = self.host.description(declared).models
+        envs = {id(env): env for env in (declared.env, *(model.env for model in models))}
+        warnings = []
+        for env in envs.values():
+            warnings += self._typos.check(_internals.variable_names(env), lambda _: declared.place)
+            for line in _old_names.unhonoured(env):
+                if line not in self._reported:
+                    self._reported.add(line)
+                    warnings.append(api.Diagnostic(*declared.place, line, "warning"))
+        if text := api.render([*warnings, *runner.plan.warnings], self.top):
+            SCons.Warnings.warn(AutomocWarning, f"automoc, in {declared.name!r}:\n{text}")
+        if _internals.added_option("automoc_explain"):
+            print(runner.explain(runner.target.key))
 
 
-_GRAPHS: list[Graph] = []
+def rescan_after(env: Any, nodes: list[Any]) -> Any:
+    """A node to require in order to be scanned again, which SCons does only after a real build."""
+    name = f"automoc wait {next(STATE.wait_numbers)}"
+    return env.AlwaysBuild(env.Alias(name, nodes or env.Value("scripts")))
 
 
-def current_graph(fs: Any, late_builders: Callable[..., Any]) -> Graph:
-    if not _GRAPHS or _GRAPHS[0].round is not SCons.Script.COMMAND_LINE_TARGETS:
-        for old in _GRAPHS:
-            old.retire()
-        _GRAPHS[:] = [Graph(fs, late_builders)]
-    return _GRAPHS[0]
-
-
-def running_graph() -> Graph | None:
-    """None until the first scan of a build, and so during configuration checks."""
-    return _GRAPHS[0] if _GRAPHS else None
+def _is_unplanned_file_of_ours(node: Any) -> bool:
+    return not node.has_builder() and api.folders.SUFFIX + os.sep in str(node)

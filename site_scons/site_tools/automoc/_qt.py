@@ -79,8 +79,7 @@ def MSVSProject(env: Any, *args: Any, **kw: Any) -> Any:  # noqa: N802
     """SCons's builder, with Qt's folders and defines in the variables that IntelliSense gets."""
     own = env.Clone(**{name: kw.pop(name) for name in ("CPPPATH", "CPPDEFINES") if name in kw})
     own.Append(CPPPATH=env["_AUTOMOC_QT_INCLUDES"], CPPDEFINES=env["_AUTOMOC_QT_DEFINES"])
-    builder = SCons.Environment.BuilderWrapper(own, own["BUILDERS"]["MSVSProject"], "MSVSProject")
-    return builder(*args, **kw)
+    return _internals.builder_method(own, "MSVSProject")(*args, **kw)
 
 
 def find_qt(env: Any) -> Any:
@@ -184,7 +183,7 @@ class _RunPath:
     def __init__(self, folder: str) -> None:
         self._folder = folder
 
-    def __call__(self, target: Any, source: Any, env: Any, for_signature: bool) -> str:  # noqa: ARG002
+    def __call__(self, target: Any, source: Any, env: Any, for_signature: bool) -> str:
         words = env.subst_list("c++ $CCFLAGS $LINKFLAGS", SCons.Subst.SUBST_SIG)[0]
         sysroot = api.parse_flags([*map(str, words)], top_of(env), {}).sysroot
         return "".join(api.qt.run_path(self._folder, sysroot)).replace("$", "$$")
@@ -228,5 +227,5 @@ def _literal(word: str) -> Any:
     return SCons.Subst.Literal(word.replace('"', '\\"') if os.name == "nt" else word)
 
 
-def _debug_suffix(target: Any, source: Any, env: Any, for_signature: bool) -> str:  # noqa: ARG001
+def _debug_suffix(target: Any, source: Any, env: Any, for_signature: bool) -> str:
     return "d" if api.qt.uses_debug_runtime(_users_flags(env).rest) else ""

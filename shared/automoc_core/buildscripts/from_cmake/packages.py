@@ -7,7 +7,7 @@ import re
 from collections.abc import Sequence
 
 from ...base.process import run
-from ...model.compiler_flags import split_command
+from ...base.shell_words import split_command
 from ..project import Product
 from .context import Context
 

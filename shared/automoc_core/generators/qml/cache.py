@@ -9,7 +9,7 @@ from ...qt.executables import Program
 from ..interface import Generator
 
 if TYPE_CHECKING:
-    from ..job_run import JobRun
+    from ...jobs.job_run import JobRun
 
 PACKAGES = "qtdeclarative5-dev-tools (Qt 5) or qt6-declarative-dev-tools (Qt 6)"
 
@@ -22,11 +22,10 @@ class QmlCache(Generator):
 
     def make(self, job: Job, run: JobRun) -> None:
         # The output's name tells the tool what to write.
-        suffix = ".cpp" if job.inputs else ".qmlcache_loader.cpp"
+        name = "file.cpp" if job.inputs else "qmlcache_loader.cpp"
         arguments = _for_file(job, run) if job.inputs else _for_loader(job, run)
-        run.call(["-o", run.spell(run.scratch(suffix)), *arguments])
-        run.scratch(suffix + ".aotstats")  # newer versions write this too
-        run.write(job.outputs[0], run.result(suffix))
+        run.call(["-o", run.spell(run.scratch(name)), *arguments])
+        run.write(job.outputs[0], run.result(name))
 
 
 def _for_file(job: Job, run: JobRun) -> list[str]:
@@ -36,17 +35,18 @@ def _for_file(job: Job, run: JobRun) -> list[str]:
 
 
 def _for_loader(job: Job, run: JobRun) -> list[str]:
-    from ...scan.qt_xml import resource_file  # noqa: PLC0415
+    from ...scan.qt_xml import resource_file
 
     name, *paths = job.params
     if run.tool.version >= (6,):
-        listing = run.write_scratch(".rsp", "".join(f"{path}\n" for path in paths).encode())
+        listing = run.write_scratch("paths", "".join(f"{path}\n" for path in paths).encode())
         return ["--resource-name", f"cache_{name}", "@" + run.spell(listing)]
     # Qt 5's tool takes the paths from a .qrc, in which each file must exist. Any file will do.
     text = resource_file(
-        ({"prefix": "/"}, {"alias": path[1:]}, run.write_scratch(".qml", b"")) for path in paths
+        ({"prefix": "/"}, {"alias": path[1:]}, run.write_scratch("empty.qml", b""))
+        for path in paths
     )
     return [
         f"--resource-file-mapping=cache_{name}.qrc",
-        run.spell(run.write_scratch(".qrc", text.encode())),
+        run.spell(run.write_scratch("paths.qrc", text.encode())),
     ]

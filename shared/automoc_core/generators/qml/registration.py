@@ -7,7 +7,7 @@ import re
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from ...base.diagnostics import AutomocError
+from ...base.diagnostics import AutomocError, error
 from ...base.files import read_output
 from ...base.names import digest, identifier, stem
 from ...base.outputs import include_name
@@ -17,41 +17,42 @@ from ...model.target import Config
 from ...qt.executables import Program
 from ...qt.headers import Qt
 from ..anchors import anchor_code
-from ..interface import Generator, Planning
-from ..moc import Moc
+from ..interface import Generator
+from ..moc import MocProgram
 from .cache import PACKAGES
 
 if TYPE_CHECKING:
-    from ..job_run import JobRun
+    from ...jobs.job_run import JobRun
 
 _AT_FIRST_IMPORT = re.compile(r"(?m)^static const QQmlModuleRegistration .*\n")
 _METATYPES = ("metatypes", "lib*/metatypes", "lib*/*/metatypes", "lib*/*/qt6/metatypes")
 
 
-class ClassInfo(Moc):
+class ClassInfo(MocProgram):
     """A moc job whose output is the JSON. Its last param says whether the file is one of the module's own."""
 
     name = "classinfo"
-    suffixes, settings, builder = (), (), ""  # type: ignore[assignment]
-
-    def plan(self, planning: Planning) -> None:
-        """The module plans these jobs."""
 
     def make(self, job: Job, run: JobRun) -> None:
+        from ...moc.invocation import Invocation
+
         *params, is_own = job.params
+        content = b""
         try:
-            self.run_moc(job._replace(params=tuple(params)), run, "--output-json")
+            moc = Invocation(job._replace(params=tuple(params)), run)
+            moc.call("--output-json")
+            content = read_output(moc.output + ".json") or b""
+            if is_own and b'"QML.Element"' not in content and (line := moc.facts.qml_line):
+                raise error(
+                    "moc did not see this macro, so QML would not know the class\n"
+                    "Include <QtQml/qqml.h> in this file.",
+                    job.inputs[0],
+                    line,
+                )
         except AutomocError:
             if is_own:  # of other headers, the registration can do without
                 raise
         run.remarks.clear()  # the file's usual moc run shows them
-        content, line = read_output(run.scratch(".json")) or b"", run.facts(job.inputs[0]).qml_line
-        if is_own and line and b'"QML.Element"' not in content:
-            place = f"{run.spell(job.inputs[0])}:{line}"
-            run.remarks.append(
-                f"{place}: warning: moc did not see this macro, so QML will not know the class"
-                "\n    Include <QtQml/qqml.h> in this file, and check each #if around the macro."
-            )
         run.write(job.outputs[0], content)
 
 
@@ -112,7 +113,7 @@ class Registration(Generator):
 
 class _Registrar:
     def __init__(self, job: Job, run: JobRun, params: RegistrationParams) -> None:
-        import json  # noqa: PLC0415
+        import json
 
         self._run, self._params = run, params
         self._includes: dict[str, str] = {}  # per file: how the registration includes it
@@ -125,14 +126,14 @@ class _Registrar:
 
     def run(self, own: Sequence[str], included: Sequence[str]) -> tuple[str, bytes]:
         """The code and the .qmltypes for the classes of these files. The code includes only those in `included`."""
-        import json  # noqa: PLC0415
+        import json
 
         run, (major, minor) = self._run, self._params.version.split(".")
         ours = [it for path, it in self._classes.items() if path in own]
         others = [it for path, it in self._classes.items() if path not in own]
         inputs, foreign = (
             run.spell(run.write_scratch(suffix, json.dumps(classes).encode()))
-            for suffix, classes in ((".own.json", ours), (".foreign.json", others))
+            for suffix, classes in (("own.json", ours), ("foreign.json", others))
         )
         run.call(
             [
@@ -142,19 +143,19 @@ class _Registrar:
                     f"--minor-version={minor}",
                 ),
                 "--foreign-types=" + ",".join([foreign, *_qt_metatypes(run.qt, run.config.flags)]),
-                f"--generate-qmltypes={run.spell(run.scratch('.qmltypes'))}",
-                *("-o", run.spell(run.scratch(".cpp")), inputs),
+                f"--generate-qmltypes={run.spell(run.scratch('types.qmltypes'))}",
+                *("-o", run.spell(run.scratch("types.cpp")), inputs),
             ]
         )
         run.remarks[:] = dict.fromkeys(run.remarks)
-        code = os.fsdecode(run.result(".cpp"))
+        code = os.fsdecode(run.result("types.cpp"))
         roles = dict(self._params.files)
         for path in self._classes:
             # The tool takes every file to be on the include path.
             is_wanted = path in included or (included and roles[path] == "foreign")
             name = self._includes[path] if is_wanted else "<QtQml/qqml.h>"
             code = code.replace(f"<{self._input_file(path)}>", name)
-        return code, run.result(".qmltypes")
+        return code, run.result("types.qmltypes")
 
     @staticmethod
     def _input_file(path: str) -> str:
@@ -175,7 +176,7 @@ def _qt_modules(flags: Flags) -> list[str]:
 
 def _qt_metatypes(qt: Qt | None, flags: Flags) -> list[str]:
     """Qt's own descriptions of its classes. Neither pkg-config nor the headers say where they are."""
-    import glob  # noqa: PLC0415
+    import glob
 
     prefix = re.match(r"(.*)[/\\](?:include|lib)(?:[/\\]|$)", qt.headers) if qt else None
     if not qt or not prefix:

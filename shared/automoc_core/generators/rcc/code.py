@@ -3,13 +3,30 @@
 from __future__ import annotations
 
 import re
+import struct
 
-_ENTRY_POINT = re.compile(rb"(?:(\w+)\()?(q(?:Init|Cleanup)Resources_\w+)(?(1)\))")
+_ENTRY_POINT = re.compile(rb"\bq(?:Init|Cleanup)Resources_\w+")
+_MANGLED_ENTRY_POINT = re.compile(rb"\w+\((%b)\)" % _ENTRY_POINT.pattern)
 _IN_LITERAL = [
     chr(byte) if 32 <= byte < 127 and chr(byte) not in '"\\?' else f"\\{byte:03o}"
     for byte in range(256)
 ]
 _LINE = 4096
+# Two libraries may each have a res.qrc, so the functions for Q_INIT_RESOURCE(res) must not clash.
+# Windows has no usable weak symbols, but its linkers keep one copy of an inline function.
+_USUAL_NAME = b"""#ifdef _WIN32
+inline int %(name)b() { return %(call)b; }
+namespace {
+struct Keep%(tag)b {
+    int (*volatile kept)();
+    Keep%(tag)b() : kept(%(name)b) {}
+} keep%(tag)b;
+}
+#else
+__attribute__((weak)) int %(name)b();
+int %(name)b() { return %(call)b; }
+#endif
+"""
 _START = b"""#pragma GCC diagnostic ignored "-Woverlength-strings"
 #ifdef QT_NAMESPACE
 #define AUTOMOC_JOIN_NOW(name, space) name##_##space
@@ -19,16 +36,17 @@ namespace QT_NAMESPACE {
 #else
 #define AUTOMOC_NAME(name) name
 #endif
-bool qRegisterResourceData(int, const unsigned char *, const unsigned char *, const unsigned char *);
-bool qUnregisterResourceData(int, const unsigned char *, const unsigned char *, const unsigned char *);
+typedef const unsigned char *Bytes;
+bool qRegisterResourceData(int, Bytes, Bytes, Bytes);
+bool qUnregisterResourceData(int, Bytes, Bytes, Bytes);
 #ifdef QT_NAMESPACE
 }
 using namespace QT_NAMESPACE;
 #endif
 namespace {
-int tell_qt(bool (*function)(int, const unsigned char *, const unsigned char *, const unsigned char *))
+int tell_qt(bool (*function)(int, Bytes, Bytes, Bytes))
 {
-    const unsigned char *bytes = reinterpret_cast<const unsigned char *>(
+    Bytes bytes = reinterpret_cast<Bytes>(
 """
 _END = b""");
     function(%d, bytes + %d, bytes + %d, bytes + %d);
@@ -39,46 +57,40 @@ struct Resource {
     ~Resource() { tell_qt(qUnregisterResourceData); }
 } resource;
 }
-int AUTOMOC_NAME(qInitResources_%b)();
-int AUTOMOC_NAME(qInitResources_%b)() { return tell_qt(qRegisterResourceData); }
-int AUTOMOC_NAME(qCleanupResources_%b)();
-int AUTOMOC_NAME(qCleanupResources_%b)() { return tell_qt(qUnregisterResourceData); }
 """
 
 
 def from_binary(binary: bytes, name: str) -> bytes:
     """The output of `rcc --binary` as one string literal.
 
-    That costs GCC and Clang a fifteenth of the memory of rcc's own array. Unlike an assembler's .incbin, it needs no
-    second file, so it works with any cache, with distcc and with -flto.
+    That costs GCC and Clang a fifteenth of the memory of rcc's own array. Unlike an assembler's
+    .incbin, it needs no second file, so it works with any cache, with distcc and with -flto.
     """
-    version, tree, data, names = (
-        int.from_bytes(binary[at : at + 4], "big") for at in range(4, 20, 4)
-    )
+    version, tree, data, names = struct.unpack_from(">4I", binary, 4)
     code = bytearray(_START)
     for start in range(0, len(binary), _LINE):
-        code += (
-            b'"%b"\n'
-            % binary[start : start + _LINE].decode("latin-1").translate(_IN_LITERAL).encode()
-        )
-    code += _END % (version, tree, names, data, *[name.encode()] * 4)
+        piece = binary[start : start + _LINE].decode("latin-1")
+        code += b'"%b"\n' % piece.translate(_IN_LITERAL).encode()
+    code += _END % (version, tree, names, data)
+    for kind, function in ((b"Init", b"qRegister"), (b"Cleanup", b"qUnregister")):
+        entry_point = b"AUTOMOC_NAME(q%bResources_%b)" % (kind, name.encode())
+        code += _usual_name(entry_point, b"tell_qt(%bResourceData)" % function)
     return bytes(code)
 
 
 def with_own_entry_points(code: bytes, unique: str) -> bytes:
-    """Gives the functions that register the resource a name of their own, and keeps the usual ones for Q_INIT_RESOURCE.
+    """Gives the functions that register the resource a name of their own, beside the usual one.
 
     Otherwise a shared library would call those of the program, if that has a .qrc of the same name.
     """
-    if b"qInitResources_" not in code:
-        return code
-    usual = {match[2]: match[0] for match in _ENTRY_POINT.finditer(code) if match[1]}
-    end = b"_" + unique.encode()
-    code = re.sub(rb"\bq(?:Init|Cleanup)Resources_\w+", lambda match: match[0] + end, code)
-    for name, call in usual.items():
-        code += b"int %b();\nint %b() { return %b(); }\n" % (
-            call,
-            call,
-            call.replace(name, name + end),
-        )
+    ending = b"_" + unique.encode()
+    usual = {match[1]: match[0] for match in _MANGLED_ENTRY_POINT.finditer(code)}
+    code = _ENTRY_POINT.sub(lambda match: match[0] + ending, code)
+    for name, mangled in usual.items():
+        code += _usual_name(mangled, mangled.replace(name, name + ending) + b"()")
     return code
+
+
+def _usual_name(name: bytes, call: bytes) -> bytes:
+    tag = b"Init" if b"qInitResources_" in name else b"Cleanup"
+    return _USUAL_NAME % {b"name": name, b"call": call, b"tag": tag}

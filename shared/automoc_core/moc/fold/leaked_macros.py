@@ -1,102 +1,99 @@
-"""Finds the macros that a source may leave behind, and that would change the moc output folded into it."""
+"""Finds the macros that a source may leave behind, and that would change output folded into it."""
 
 from __future__ import annotations
 
 import re
+from collections.abc import Iterable
 
+from ...base.files import decode
 from ...model.compiler_flags import macro_name
 from ...model.plan import Fold
-from ...scan.declarations import decode
-from ...scan.reachability import Reachability
-from ...scan.source_text import Text
+from ...planning.planning import Planning
+from ...scan.include_graph import IncludeGraph
+from ...scan.source_text import Text, identifiers
 
 # Qt's own headers use these too, and moc output includes some that the source may not have.
 _X11_MACROS = frozenset(
-    "Above Always Below Bool Complex Convex CursorShape Expose False FocusIn FocusOut FontChange GrayScale "
-    "KeyPress KeyRelease None Status Success True Unsorted".split()
+    "Above Always Below Bool Complex Convex CursorShape Expose False FocusIn FocusOut FontChange "
+    "GrayScale KeyPress KeyRelease None Status Success True Unsorted".split()
 )
 _X11_HEADER = re.compile(r"X11/|GL/glx|EGL/")
 _RENAMING_HEADER = re.compile(r"sys/sysmacros\.h|.*curses\.h|term\.h|libintl\.h")
 # Qt's headers and the standard ones define no macro that a class would use as a name.
 _HARMLESS_HEADER = re.compile(
-    r"(?!.*qt_windows)(Qt\w*/.*|Q\w+|q\w+\.h|[a-z_]+|std\w+\.h|(assert|ctype|inttypes|limits|string|time)\.h"
-    r"|.*(ui|moc)_.*|.*\.moc)"
+    r"(?!.*qt_windows)(Qt\w*/.*|Q\w+|q\w+\.h|[a-z_]+|std\w+\.h"
+    r"|(assert|ctype|inttypes|limits|string|time)\.h|.*(ui|moc)_.*|.*\.moc)"
 )
 _NEVER_UNDONE = re.compile(
-    r"_[A-Z_].*|Q[A-Z_t].*|q[A-Zt_].*|NULL|offsetof|assert|defined|bool|true|false|(and|or|xor|not)(_eq)?|bit(and|or)|compl"
-    r"|signals|slots|emit|foreach|forever"
+    r"_[A-Z_].*|Q[A-Z_t].*|q[A-Zt_].*|NULL|offsetof|assert|defined|bool|true|false"
+    r"|(and|or|xor|not)(_eq)?|bit(and|or)|compl|signals|slots|emit|foreach|forever"
 )
 _KEYWORDS = frozenset(
-    "auto break case char class const default define double else endif enum float if include int long namespace "
-    "nullptr return short signed sizeof static struct switch unsigned using void".split()
+    "auto break case char class const default define double else endif enum float if include int "
+    "long namespace nullptr return short signed sizeof static struct switch unsigned using "
+    "void".split()
 )
-_IDENTIFIER = re.compile(rb"\b[A-Za-z_]\w*")
 _MEMBER = re.compile(rb"\b([A-Za-z_]\w*)\s*(?:\(|[,}=])")
 
 
+def foreign_includes(graph: IncludeGraph, paths: Iterable[str]) -> set[str]:
+    """The headers that these files include from neither the project, Qt nor the standard."""
+    names = {include.name for path in paths for include in graph.edges(path).unresolved}
+    return {name for name in names if not _HARMLESS_HEADER.fullmatch(name)}
+
+
 class LeakedMacros:
-    def __init__(self, reach: Reachability) -> None:
-        self._reach, self._files = reach, reach.files
+    def __init__(self, planning: Planning) -> None:
+        self._planning = planning
+        self._files = planning.files
         self._lower_case: dict[str, set[str]] = {}
 
-    def protect(self, fold: Fold, index: int) -> Fold:
-        """The fold of a header's output, with the names that would be no macros if it were compiled alone."""
-        files, graph = self._files, self._reach.graph(index)
+    def protect(self, fold: Fold, unit: int) -> Fold:
+        """Adds the names that would be no macros if the header's output were compiled alone."""
+        graph = self._planning.graph_of(unit)
         own = graph.reach([fold.input, *graph.moc_only(fold.input), *graph.forced])
-        added = [path for path in self._reach.units[index].files if path not in own]
-        defining = [path for path in added if files.facts(path).defines]
-        own_unread, added_unread = (
-            {
-                each.name
-                for path in paths
-                for each in graph.edges(path).unresolved
-                if not _HARMLESS_HEADER.fullmatch(each.name)
-            }
-            for paths in (own, added)
-        )
-        added_unread -= own_unread
-        if not defining and not added_unread:
+        added = [path for path in self._planning.reach.units[unit].files if path not in own]
+        defining = [path for path in added if self._files.facts(path).defines]
+        own_foreign = foreign_includes(graph, own)
+        adds_foreign = bool(foreign_includes(graph, added) - own_foreign)
+        if not defining and not adds_foreign:
             return fold
-        code = Text(files.read(fold.input)).code
+        code = Text(self._files.read(fold.input)).code
         words = identifiers(code)
-        # The output also includes standard headers, which use lower-case names such as `new` and `max`.
-        leaked = set().union(
-            *((files.facts(path).defines & words) | self._lower(path) for path in defining)
-        )
+        leaked: set[str] = set()
+        for path in defining:
+            leaked |= self._files.facts(path).defines & words
+            leaked |= self._lower_case_macros(path)
         suspects: set[str] = set()
-        if added_unread:
-            if not any(map(_X11_HEADER.match, own_unread)):
+        if adds_foreign:
+            suspects = _suspects(code, words, own_foreign)
+            if not any(map(_X11_HEADER.match, own_foreign)):
                 leaked |= _X11_MACROS
-            # A header that we do not read may define any name. If the class has such headers too, it may need
-            # their macros for its types, so only the names of its members are suspected.
-            if not own_unread:
-                suspects = words
-            elif not any(map(_RENAMING_HEADER.fullmatch, own_unread)):
-                suspects = set(map(decode, _MEMBER.findall(code)))
-        flags = self._reach.target.configs[self._reach.target.units[index].config].flags
-        from_flags = set(map(macro_name, flags.macros))
-
-        def undone(names: set[str]) -> tuple[str, ...]:
-            free = (name for name in names - from_flags if not _NEVER_UNDONE.fullmatch(name))
-            return tuple(
-                sorted(
-                    name
-                    for name in free
-                    if not any(name in files.facts(path).defines for path in own)
-                )
-            )
-
         return fold._replace(
-            undefine=undone(leaked), suspects=undone(suspects - leaked - _KEYWORDS)
+            undefine=self._undoable(leaked, own, unit),
+            suspects=self._undoable(suspects - leaked - _KEYWORDS, own, unit),
         )
 
-    def _lower(self, path: str) -> set[str]:
+    def _undoable(self, names: set[str], own: Iterable[str], unit: int) -> tuple[str, ...]:
+        """Leaves out the macros that the output would have if it were compiled alone."""
+        flags = self._planning.target.config_of(unit).flags
+        names = names.difference(map(macro_name, flags.macros))
+        for path in own:
+            names = names - self._files.facts(path).defines
+        return tuple(sorted(name for name in names if not _NEVER_UNDONE.fullmatch(name)))
+
+    def _lower_case_macros(self, path: str) -> set[str]:
+        """The output also includes standard headers, which use names such as `new` and `max`."""
         if path not in self._lower_case:
-            self._lower_case[path] = {
-                name for name in self._files.facts(path).defines if name.islower()
-            }
+            self._lower_case[path] = set(filter(str.islower, self._files.facts(path).defines))
         return self._lower_case[path]
 
 
-def identifiers(code: bytes) -> set[str]:
-    return set(map(decode, set(_IDENTIFIER.findall(code))))
+def _suspects(code: bytes, words: set[str], own_foreign: set[str]) -> set[str]:
+    """The header's names that a foreign header of the source, which we do not read, may define."""
+    if not own_foreign:
+        return words
+    if any(map(_RENAMING_HEADER.fullmatch, own_foreign)):
+        return set()
+    # The class may need the macros of its own foreign headers for its types.
+    return set(map(decode, _MEMBER.findall(code)))

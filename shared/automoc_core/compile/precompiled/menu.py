@@ -1,6 +1,6 @@
 """The Qt headers that may be precompiled, and which of them pay for a set of sources.
 
-The menu is fixed, since a header made of what the sources happen to share would change with every edit.
+The menu is fixed: a header made of what the sources happen to share would change with every edit.
 """
 
 from __future__ import annotations
@@ -43,18 +43,16 @@ def largest(names: Collection[str]) -> str:
 
 
 def worth_making(sources: Iterable[frozenset[str]]) -> tuple[str, ...]:
-    """The entries that save the most time. Each source is given as the entries that it could take."""
+    """The entries that save the most time. Each source comes as the entries that it could take."""
     counts = Counter(filter(None, sources))
-    wanted = [name for name in MENU if any(name in each for each in counts)]
+    wanted = [name for name in MENU if any(name in entries for entries in counts)]
 
     def gain(made: tuple[str, ...]) -> float:
-        saved = (
-            MENU[name].size * count
-            for each, count in counts.items()
-            if (name := largest(each & set(made)))
-        )
-        return _SAVING * sum(saved) - _MAKING * sum(MENU[name].size for name in made)
+        saved = 0.0
+        for entries, count in counts.items():
+            if name := largest(entries.intersection(made)):
+                saved += _SAVING * MENU[name].size * count
+        return saved - _MAKING * sum(MENU[name].size for name in made)
 
-    return max(
-        (made for count in range(len(wanted) + 1) for made in combinations(wanted, count)), key=gain
-    )
+    choices = (made for count in range(len(wanted) + 1) for made in combinations(wanted, count))
+    return max(choices, key=gain)

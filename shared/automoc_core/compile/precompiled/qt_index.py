@@ -6,10 +6,10 @@ import os
 import re
 
 from ...base.files import Store, read_file
+from ...base.stored import load_cached, save_cached
 from ...qt.headers import Qt
 from ...scan.facts import ALWAYS
 from ...scan.lexer import lex
-from .. import plan_cache
 from .menu import MENU, with_smaller
 
 # These set macros for the system's headers, or bring in headers that do, so their place matters.
@@ -18,10 +18,11 @@ _ORDER_MATTERS = re.compile(r"_p\.h$|qt_windows\.h$|qplatformdefs\.h$|[/\\]qpa[/
 
 class QtIndex:
     def __init__(self, qt: Qt, store: Store) -> None:
-        self._qt, self._store, self._prefix = qt, store, os.path.join(qt.headers, "Qt")
-        self._known: dict[str, tuple[str, ...]] = (
-            plan_cache.load(store, f"index {qt.headers}", repr(qt)) or {}
-        )
+        self._qt = qt
+        self._store = store
+        self._prefix = os.path.join(qt.headers, "Qt")
+        self._name = f"index {qt.headers}"
+        self._known: dict[str, tuple[str, ...]] = load_cached(store, self._name, repr(qt)) or {}
         self._includes: dict[str, list[str]] = {}
 
     def has(self, path: str) -> bool:
@@ -36,19 +37,23 @@ class QtIndex:
         return next(filter(self._find, names))
 
     def entries(self, name: str) -> tuple[str, ...] | None:
-        """For a path, or a name such as QtCore/QDir. None unless it is a header of Qt's that may stand anywhere."""
+        """The entries behind a path, or a name such as QtCore/QDir.
+
+        None unless that is a header of Qt's which may stand anywhere.
+        """
         path = self._find(name)
         if not path or _ORDER_MATTERS.search(path):
             return None
         if path not in self._known:
-            found, queue = set(), [path]
-            for each in queue:
-                if os.path.basename(each) in MENU:
-                    found |= with_smaller(os.path.basename(each))
+            found = set()
+            queue = [path]
+            for header in queue:
+                if os.path.basename(header) in MENU:
+                    found |= with_smaller(os.path.basename(header))
                 else:
-                    queue += (new for new in self._included_by(each) if new not in queue)
+                    queue += (new for new in self._included_by(header) if new not in queue)
             self._known[path] = tuple(sorted(found))
-            plan_cache.save(self._store, f"index {self._qt.headers}", repr(self._qt), self._known)
+            save_cached(self._store, self._name, repr(self._qt), self._known)
         return self._known[path]
 
     def _find(self, name: str) -> str:
@@ -61,11 +66,9 @@ class QtIndex:
 
     def _included_by(self, path: str) -> list[str]:
         if path not in self._includes:
-            always = (each for each in lex(read_file(path)).includes if each.branch == ALWAYS)
+            includes = lex(read_file(path)).includes
+            names = [include.name for include in includes if include.branch == ALWAYS]
             beside = os.path.dirname(path)
-            found = (
-                self._find(os.path.join(beside, each.name)) or self._find(each.name)
-                for each in always
-            )
+            found = (self._find(os.path.join(beside, name)) or self._find(name) for name in names)
             self._includes[path] = list(filter(None, found))
         return self._includes[path]

@@ -1,0 +1,83 @@
+"""Reads a compiler's messages, to tell the user's mistakes from those of an optimisation."""
+
+from __future__ import annotations
+
+import os
+import re
+from collections.abc import Iterable
+
+_COLOUR = r"(?:\x1b\[[\d;]*[mK])*"
+_FROM_COMMAND_LINE = re.compile(
+    rf"(?m)^In file included from {_COLOUR}<(?:command-line|built-in)>.*\n"
+)
+_LAST_INCLUDER = re.compile(rf",\n +from {_COLOUR}<command-line>.*")
+_ERROR = re.compile(r"(?:^|[: ])error(?: \w+)?: ?(?P<cause>.*)")
+_WARNING = re.compile(r": warning(?: \w+)?:")
+_PRECOMPILED_FAULT = re.compile(
+    r"(?i)precompiled|\bPCH\b|AST file|after instantiation|internal compiler error"
+)
+_NOT_THE_CODES_FAULT = ("-Werror", "internal compiler error", "Assembler messages")
+
+
+def without_colours(text: str) -> str:
+    return re.sub(_COLOUR, "", text)
+
+
+def first_cause(text: str | None) -> str:
+    """The words of the first error, after a colon. Empty for a warning that counts as one."""
+    match = _ERROR.search(without_colours(text or ""))
+    return f": {match['cause']}" if match and "-Werror" not in match["cause"] else ""
+
+
+def may_be_generated_codes_fault(text: str | None, source: str, generated: Iterable[str]) -> bool:
+    """Whether the source might compile without the `generated` files that were folded into it.
+
+    Only the first error counts: after a mistake in a class, the code for that class fails too.
+    """
+    first = _first_error(without_colours(text or ""))
+    if not first or any(sign in (text or "") for sign in _NOT_THE_CODES_FAULT):
+        return True
+    first = first.replace("\\", "/")
+    # A generated file is known by its folder, since the wrapper has the source's own name.
+    if any("/".join(path.split(os.sep)[-2:]) in first for path in generated):
+        return True
+    # Clang does not say who has asked for an implicit member, such as a copy constructor.
+    place = rf"{re.escape(os.path.basename(source))}:\d+:\d+"
+    return "in instantiation of" in first and not re.search(place, first)
+
+
+def may_be_precompiled_fault(text: str | None, source: str, is_users_header: bool) -> bool:
+    """Whether the source might compile without its precompiled header."""
+    if text is None or "error" not in text or _PRECOMPILED_FAULT.search(text.replace(".pch.h", "")):
+        return True
+    # GCC forgets the pragmas with which a precompiled header has turned warnings off.
+    warnings = [line for line in text.splitlines() if "[-Werror" in line]
+    return any(is_users_header or os.path.basename(source) not in line for line in warnings)
+
+
+def refuses_prefix_map(text: str | None) -> bool:
+    """True of GCC before 8, and of Clang before 10."""
+    return re.search(r"(unknown argument|unrecognized).*-fmacro-prefix-map", text or "") is not None
+
+
+def as_if_alone(text: str, source: str) -> str:
+    """The messages without the signs that the source was an included file."""
+    text = _LAST_INCLUDER.sub(":", _FROM_COMMAND_LINE.sub("", text))
+    folder = re.escape(os.path.join(os.path.dirname(source), ""))
+    return re.sub(rf"(?m)((?:^|from ){_COLOUR})\./(?={folder})", r"\1", text)
+
+
+def _first_error(text: str) -> str:
+    """The first error, with the lines that lead to it and with its notes."""
+    block: list[str] = []
+    has_error = False
+    for line in text.splitlines():
+        is_quoted_code = re.match(r"\s*\d*\s*\|", line)
+        is_error = not is_quoted_code and _ERROR.search(line)
+        is_warning = not is_quoted_code and _WARNING.search(line)
+        if has_error and (is_error or is_warning):
+            break
+        if not has_error or "note:" in line:
+            block.append(line)
+        has_error = has_error or bool(is_error)
+    return "\n".join(block) if has_error else ""

@@ -1,0 +1,1 @@
+"""Running one job: its scratch files, its program, and the messages of that program."""

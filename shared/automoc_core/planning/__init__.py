@@ -1,0 +1,1 @@
+"""What every generator plans with: the files that a target reaches, and the plan so far."""
