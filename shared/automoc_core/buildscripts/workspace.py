@@ -12,11 +12,14 @@ from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
 
+from ..base.diagnostics import AutomocError
 from ..base.names import LISTED_HEADER_SUFFIXES, SOURCE_SUFFIXES, is_under
 
 _BUILD_FILE = re.compile(r"CMakeLists\.txt|\.qmake\.conf|.*\.(cmake(\.in)?|pr[iof])")
 _OTHER_TEXT_SUFFIXES = (*SOURCE_SUFFIXES, *LISTED_HEADER_SUFFIXES, ".c", ".qrc", ".sh", ".py")
 _OLD_BUILD_MARKS = ("CMakeCache.txt", "pyvenv.cfg", "conda-meta")
+# With these files, a tool in the copy would work on the user's own build folder.
+_LEADS_TO_A_BUILD = re.compile(r"CMakeCache\.txt$|\.lock-waf|\.qmake\.stash$")
 _HOST_BUILD_FOLDERS = ("build/scons", "build/waf")
 _UPWARDS = re.compile(r"\.\.(?:/\.\.)*")
 _TAKES_PARENT = re.compile(r"(?i)get_filename_component|parent_path|\$\$dirname")
@@ -27,7 +30,16 @@ _MENTION = re.compile(r"""(?:\.\./|[})]/|\$\$\w+/|include\s*[<"])(?=([^/\n]+))""
 @contextmanager
 def workspace_for(top: str) -> Iterator[Workspace]:
     with tempfile.TemporaryDirectory(prefix="automoc-") as scratch:
-        yield Workspace(top, os.path.realpath(scratch))
+        workspace = Workspace(top, os.path.realpath(scratch))
+        try:
+            yield workspace
+        except AutomocError as failure:
+            restore = workspace.restore
+            diagnostics = (
+                item._replace(path=restore(item.path), message=restore(item.message))
+                for item in failure.diagnostics
+            )
+            raise AutomocError(*diagnostics) from None
 
 
 class Workspace:
@@ -104,7 +116,7 @@ class Workspace:
         if not os.access(path, os.R_OK) or path == self.scratch:
             return False
         if not os.path.isdir(path):
-            return os.path.isfile(path) and os.path.basename(path) != "CMakeCache.txt"
+            return os.path.isfile(path) and not _LEADS_TO_A_BUILD.match(os.path.basename(path))
         if os.path.isfile(os.path.join(path, "CMakeLists.txt")) or path == self.original:
             return True
         if any(path == os.path.join(self.original, name) for name in _HOST_BUILD_FOLDERS):

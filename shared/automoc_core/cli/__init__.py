@@ -54,7 +54,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 
 def _cmake_dir() -> str:
-    """The copy under the installation's prefix, which finds the automoc4 command beside it; else the package's own."""
+    """The installed copy, which finds the automoc4 command beside it, or else the package's own."""
     package = os.path.dirname(os.path.dirname(os.path.abspath(__file__)))
     prefix = package
     for _ in range(4):  # up from lib/python3.x/site-packages

@@ -10,11 +10,10 @@ from pathlib import Path
 from .. import __version__
 from ..base import outputs
 from ..base.diagnostics import error
-from ..buildscripts.from_folder import guess_project
-from ..buildscripts.sconstruct import sconstruct
-from ..buildscripts.wscript import wscript
+from ..buildscripts.readers.folder import guess_project
+from ..buildscripts.writers.first_script import first_sconstruct, first_wscript
 
-HELP = "copy the tool into a project, or upgrade that copy; write a first build script if there is none"
+HELP = "copy the tool into a project, or upgrade that copy; write a first script if there is none"
 PLACES = {"scons": "site_scons/site_tools/automoc", "waf": "waf_tools/automoc"}
 _INSTALLED = {"scons": "SCons/Tool/automoc", "waf": "automoc"}
 _SCRIPTS = {
@@ -45,17 +44,17 @@ def run(options: argparse.Namespace) -> int:
             f"{options.folder} is not a folder\nCreate it, or name the project's top folder."
         )
     upgraded = _copy(dict(_files(host)), top / PLACES[host])
-    print(
-        f"{'Upgraded the copy' if upgraded else 'Copied the tool'} in {PLACES[host]} (automoc {__version__})."
-    )
+    done = "Upgraded the copy" if upgraded else "Copied the tool"
+    print(f"{done} in {PLACES[host]} (automoc {__version__}).")
     if script := next((name for name in _SCRIPTS[host] if (top / name).exists()), None):
         print(f"Left {script} as it is. It loads the copy with {_LOAD[host]}.")
     elif project := guess_project(str(top)):
         script = _SCRIPTS[host][0]
-        text = sconstruct(project) if host == "scons" else wscript(project, vendored=True)
+        text = first_sconstruct(project) if host == "scons" else first_wscript(project)
         outputs.write(str(top / script), text.encode())
         print(f"Wrote {script}. Build with `{_BUILD[host]}`, which makes:")
-        print(*(f"  {each.kind} build/{host}/{each.path}" for each in project.products), sep="\n")
+        for product in project.products:
+            print(f"  {product.kind.value} build/{host}/{product.stem}")
     else:
         print("Found no C++ source, so wrote no build script. Add one and run this again.")
     return 0
@@ -67,7 +66,8 @@ def _files(host: str) -> Iterator[tuple[str, Path]]:
     tool = installed if (installed / "__init__.py").is_file() else in_checkout
     if not (tool / "__init__.py").is_file():
         raise error(
-            f"this installation lacks the tool, which should be in {installed}\nInstall automoc again."
+            f"this installation lacks the tool, which should be in {installed}\n"
+            "Install automoc again."
         )
     yield from ((path.name, path) for path in sorted(tool.glob("*.py")))
     for path in sorted(_CORE.rglob("*.py")):
@@ -83,11 +83,12 @@ def _copy(files: dict[str, Path], place: Path) -> bool:
     for other in (place.with_suffix(".py"), *([] if existed else place.glob("*.py"))):
         if other.exists():
             raise error(
-                "this file is in the way, and `automoc init` did not write it\nMove it away first.",
+                "this file is in the way, and `automoc init` did not write it\nMove it away.",
                 str(other),
             )
     old = set(manifest.read_text(encoding="utf-8").splitlines()[1:]) if existed else set()
-    heading = f"# Copied by `automoc init` from automoc {__version__}. Run that again to upgrade; edits are lost."
+    heading = f"# Copied by `automoc init` from automoc {__version__}."
+    heading += " Run that again to upgrade; edits are lost."
     # Listed before they are written, so that a run that is cut short can be repeated.
     outputs.write(str(manifest), "\n".join([heading, *sorted({*old, *files}), ""]).encode())
     for name, source in files.items():

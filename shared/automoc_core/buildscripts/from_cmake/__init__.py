@@ -1,1 +1,0 @@
-"""Reads a CMake project for `automoc migrate`."""

@@ -1,0 +1,1 @@
+"""Reads a CMake project from what CMake itself has worked out."""

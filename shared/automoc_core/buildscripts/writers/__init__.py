@@ -1,0 +1,1 @@
+"""Each writer turns the model into the scripts of one host."""

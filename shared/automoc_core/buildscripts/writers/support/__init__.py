@@ -1,0 +1,1 @@
+"""Helpers of the build scripts. `automoc migrate` copies them into a project, which owns them."""
