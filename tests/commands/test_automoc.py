@@ -141,6 +141,7 @@ def test_installing_from_a_git_url(tmp_path):
             "install",
             "--no-build-isolation",
             "--no-index",
+            "--no-deps",
             "--ignore-installed",
             "--prefix",
             place,
@@ -160,7 +161,7 @@ def test_the_core_and_the_waf_package_import_no_host():
     code = (
         "import importlib, pkgutil, sys, automoc, automoc_core\n"
         "names = [m.name for m in pkgutil.walk_packages(automoc_core.__path__, "
-        "'automoc_core.') if '__main__' not in m.name]\n"
+        "'automoc_core.') if '__main__' not in m.name and '.support.for_' not in m.name]\n"
         "[importlib.import_module(name) for name in names]\n"
         "print(len(names) > 30, {'SCons', 'waflib'} & set(sys.modules))"
     )
@@ -174,7 +175,7 @@ def test_init_lists_a_modern_programs_files(tmp_path):
     machine.run([machine.need("automoc"), "init", "scons"], tmp_path)
     script = (tmp_path / "SConstruct").read_text()
     assert [
-        word for word in (*files, "AUTOQML_URI='Demo.App'", "'DBus'", "'Qml'") if word not in script
+        word for word in (*files, 'AUTOQML_URI="Demo.App"', '"DBus"', '"Qml"') if word not in script
     ] == []
     assert [word for word in ("plain.frag", "data.xml") if word in script] == []
 

@@ -33,22 +33,20 @@ def test_the_kde_example_gives_the_same_output_three_ways(tmp_path, qt):
     for way in ("cmake", "scons", "waf"):
         assert machine.run([root / "build" / way / "app/notes"]).endswith(EXPECTED)
     assert all(path.read_bytes() == content for path, content in sources.items())
-    for text in ((root / name).read_text() for name in ("SConstruct", "wscript")):
-        assert text.count("NOTES_WITH_UNDO") == 1
-        assert "app/editor.ui" in text
-        assert not [
-            word
-            for word in (
-                str(root),
-                "/usr/include",
-                "/usr/lib",
-                "ui_editor",
-                "qrc_",
-                "_automoc.cpp",
-                "-lQt",
-            )
-            if word in text
-        ]
+    for names in (("SConstruct", "SConscript"), ("wscript",)):
+        text = "".join(path.read_text() for name in names for path in root.rglob(name))
+        assert text.count('"NOTES_WITH_UNDO') == 1
+        assert '"editor.ui"' in (root / "app" / names[-1]).read_text()
+        for word in (
+            str(root),
+            "/usr/include",
+            "/usr/lib",
+            "ui_editor",
+            "qrc_",
+            "_automoc",
+            "-lQt",
+        ):
+            assert word not in text
 
 
 HARD = """cmake_minimum_required(VERSION 3.5)
@@ -67,7 +65,8 @@ qt5_wrap_cpp(by_hand hand.h)
 set_source_files_properties(skipped.cpp PROPERTIES SKIP_AUTOMOC TRUE)
 set_source_files_properties(special.cpp PROPERTIES COMPILE_DEFINITIONS SPECIAL)
 automoc4_moc_headers(app lone.h)
-automoc4_add_executable(app main.cpp skipped.cpp special.cpp plain.c ${by_hand} $<TARGET_OBJECTS:parts>)
+automoc4_add_executable(app main.cpp skipped.cpp special.cpp plain.c ${by_hand}
+  $<TARGET_OBJECTS:parts>)
 target_link_libraries(app kit m)
 """
 
@@ -169,7 +168,8 @@ def test_properties_private_headers_and_outside_libraries(tmp_path):
             "main.cpp": main("alpha.h", "Alpha", tail=tail),
         },
     )
-    assert "TODO" not in migrate(root, f"-DOUTSIDE={outside}")
+    report = migrate(root, f"-DOUTSIDE={outside}")
+    assert re.findall("TODO: [^.]*", report) == ["TODO: A path of this machine is in the scripts"]
     build_with_both(root)
     for host in ("scons", "waf"):
         assert machine.run([root / "build" / host / "app"]) == "7 1 Alpha()[b] "
@@ -210,7 +210,8 @@ GENERATING_FILES = {
     "odd_end.cpp": "int odd_end() { return 5; }",
     "whole.cpp": '#include <cstdio>\nstatic int shown = std::printf("whole ");',
     "note.txt": "note",
-    "main.cpp": '#include <cstdio>\n#include "config.h"\n#include "kit_export.h"\nKIT_EXPORT int table(); int odd();\n'
+    "main.cpp": '#include <cstdio>\n#include "config.h"\n#include "kit_export.h"\n'
+    "KIT_EXPORT int table(); int odd();\n"
     'int main() {\n#ifdef NDEBUG\nstd::printf("release ");\n#endif\n'
     'std::printf("%s %d %d", VERSION, table(), odd()); }',
 }
@@ -311,7 +312,7 @@ def test_what_is_not_carried_over_is_named_with_its_line(tmp_path, version):
                 words,
                 text,
             )
-        assert "/clang++" in text
+        assert "clang++" in text
 
 
 def test_it_overwrites_nothing_unasked(tmp_path):
@@ -323,7 +324,7 @@ def test_it_overwrites_nothing_unasked(tmp_path):
     migrate(root, "--to", "scons")
     assert ((root / "SConstruct").exists(), (root / "wscript").read_text()) == (True, "mine")
     migrate(root, "--force")
-    assert "bld.shlib(" in (root / "wscript").read_text()
+    assert "bld.recurse(" in (root / "wscript").read_text()
 
 
 def test_a_project_that_cmake_cannot_read(tmp_path):

@@ -140,8 +140,8 @@ def _report(migration: Migration, tool: OldTool, options: argparse.Namespace) ->
 
 def _check(top: str, tool: OldTool, hosts: list[str], options: argparse.Namespace) -> int:
     # The libraries behind these are slow to import.
-    from ..buildscripts.check.builds import BuildFailedError, Builds  # noqa: PLC0415
-    from ..buildscripts.check.compare import differences  # noqa: PLC0415
+    from ..buildscripts.check.builds import BuildFailedError, Builds
+    from ..buildscripts.check.compare import differences
 
     hosts = [host for host in hosts if os.path.isfile(os.path.join(top, _SCRIPTS[host]))]
     if not hosts:

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from ...base.diagnostics import AutomocError
 from ...base.files import DiskFiles, read_file
 from ...base.names import FOLDER_SUFFIX, PLAIN_SOURCE_SUFFIXES, portable, stem
-from ...generators.registry import generator_for
+from ...generators.registry import GENERATORS
 from ...model.settings import Settings
 from ...model.target import Target
 from ...qt.headers import Qt
@@ -76,7 +76,7 @@ def _named(top: str, main: str, is_alone: bool) -> Product:
 
 def _listed_for(path: str) -> str:
     """The name of the generator that takes this file from a source list, if any."""
-    generator = generator_for(path)
+    generator = GENERATORS.for_file(path)
     return generator.name if generator else ""
 
 

@@ -109,7 +109,7 @@ def comment(text: str) -> str:
 
 
 def laid_out(lines: Iterable[str]) -> str:
-    import black  # noqa: PLC0415  It is slow to import, and most commands write no script.
+    import black
 
     return black.format_str("\n".join(lines) + "\n", mode=black.Mode(line_length=100))
 
