@@ -15,6 +15,7 @@ from .outcome import CompileFacts, Outcome
 _INTENDED = {
     "define": [
         r"\+QT_\w+_LIB",  # a module brings those that it needs, and in Waf those of `use=`
+        r"\+QT_SHARED",  # Qt 4's qmake gives this, and its CMake files do not
         r".QT_TESTCASE_BUILDDIR=.*",  # it names the folder in which each tool starts the compiler
     ],
     "flag": [

@@ -74,7 +74,10 @@ class Folders(NamedTuple):
             elif os.path.isdir(path):
                 description = "a folder"
             else:
-                description = f"mode {os.stat(path).st_mode & 0o7777:o}, {self.digest(path)[:12]}"
+                mode = os.stat(path).st_mode & 0o7777
+                if re.search(r"\.so[\d.]*$", path):
+                    mode &= ~0o111  # Debian's CMake installs libraries without these bits
+                description = f"mode {mode:o}, {self.digest(path)[:12]}"
             found[self.plain(path.removeprefix(root))] = description
         return found
 

@@ -274,15 +274,17 @@ class Setup(CommonSetup):
         self._env.AlwaysBuild(self._env.Alias(name, after, self._env.Action(run, None)))
 
     def _compile_commands(self) -> None:
-        """SCons's database leaves out the quotes that the shell would get."""
-        words = sorted(self._quoted, key=len, reverse=True)
-        pattern = re.compile(rf"(?<!\S)({'|'.join(map(re.escape, words)) or '(?!)'})(?!\S)")
+        """SCons's database leaves out the quotes that the shell would get, and joins spaces."""
+        quoted = {" ".join(word.split()): shlex.quote(word) for word in self._quoted}
+        choices = "|".join(map(re.escape, sorted(quoted, key=len, reverse=True))) or "(?!)"
+        pattern = re.compile(rf'(?<!\S)("?)({choices})\1(?!\S)')
 
         def quote(target: Any, source: Any, env: Any) -> None:  # noqa: ARG001
             path = Path(target[0].abspath)
             entries = json.loads(path.read_bytes())
             for entry in entries:
-                entry["command"] = pattern.sub(lambda word: shlex.quote(word[0]), entry["command"])
+                command = " ".join(entry["command"].split())
+                entry["command"] = pattern.sub(lambda word: quoted[word[2]], command)
             path.write_text(json.dumps(entries, indent=2), encoding="utf-8")
 
         database = self._env.CompilationDatabase("#compile_commands.json")

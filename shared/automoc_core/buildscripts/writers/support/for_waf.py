@@ -60,6 +60,7 @@ def add_options(opt: Any, modes: Sequence[str], prefix: str) -> None:
 def configure_setup(conf: Any, packages: Sequence[str] = ()) -> None:
     conf.env.MODE = conf.options.mode
     conf.env.SEARCH_PATH = os.environ.get("CMAKE_PREFIX_PATH", "")
+    defines = list(conf.env.DEFINES)
     for name in packages:
         conf.check_cfg(
             package=name,
@@ -67,6 +68,7 @@ def configure_setup(conf: Any, packages: Sequence[str] = ()) -> None:
             args="--cflags --libs",
             errmsg=f"not found: install the development files of {name}",
         )
+    conf.env.DEFINES = defines  # without a HAVE_X for each package
 
 
 class Setup(CommonSetup):
@@ -176,8 +178,14 @@ class Setup(CommonSetup):
 
     def _prepare(self, bld: Any) -> None:
         generators = [generator for group in bld.groups for generator in group]
+        programs = [
+            os.path.normpath(os.path.join(generator.path.srcpath(), generator.target))
+            for generator in generators
+            if getattr(generator, "typ", "") == "program"
+        ]
         for generator in generators:
             if not hasattr(generator, "rule"):
+                _keep_objects_out_of(programs, generator)
                 self._add_flags(generator)
                 self._add_link_flags(generator)
         if bld.targets and bld.targets != "*":
@@ -292,19 +300,19 @@ def add_own_run_path(generator: Any) -> None:
             generator.env.append_unique("RPATH", [f"$ORIGIN/{path}"])
 
 
-@TaskGen.feature("cxxprogram", "cprogram")  # type: ignore[untyped-decorator]
-@TaskGen.after_method("process_source")  # type: ignore[untyped-decorator]
-@TaskGen.before_method("apply_link")  # type: ignore[untyped-decorator]
-def move_objects_aside(generator: Any) -> None:
-    """The objects of app/main.cpp cannot lie in a folder app if that is the program's name."""
-    program = generator.path.get_bld().make_node(generator.target)
-    for task in getattr(generator, "compiled_tasks", []):
-        if task.outputs[0].is_child_of(program):
-            name = f"{program.name}.objects/{task.outputs[0].path_from(program)}"
-            task.outputs[0] = program.parent.find_or_declare(name)
-    for folder, _, _ in os.walk(program.abspath(), topdown=False):
-        if not os.listdir(folder):
-            os.rmdir(folder)
+def _keep_objects_out_of(programs: Sequence[str], generator: Any) -> None:
+    """The object of app/main.cpp cannot lie in a folder app if that is a program's name."""
+    usual = generator.create_compiled_task
+
+    def create_compiled_task(language: str, node: Any) -> Any:
+        if not node.srcpath().startswith(tuple(f"{path}/" for path in programs)):
+            return usual(language, node)
+        name = f"{generator.name}.objects/{node.srcpath()}.o"
+        task = generator.create_task(language, node, generator.bld.bldnode.find_or_declare(name))
+        vars(generator).setdefault("compiled_tasks", []).append(task)
+        return task
+
+    generator.create_compiled_task = create_compiled_task
 
 
 def _listed(generator: Any, name: str) -> list[Any]:
