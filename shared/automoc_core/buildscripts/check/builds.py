@@ -133,7 +133,7 @@ class Builds:
                     outcome.compiles.setdefault(folders.plain(source), []).append(facts)
         paths = [written.output for written in old.written if "/CMakeFiles/" not in written.output]
         paths = [path for path in paths if not path.endswith(".cmake")]
-        for path in (path for step in old.steps for path in step.outputs):
+        for path in (path for step in old.steps if not step.is_for_tools for path in step.outputs):
             # What Qt's tools make is judged by the symbols and the resources, but for forms.
             is_judged_here = path not in by_qt or path.endswith((".h", ".qm"))
             if is_judged_here and not _BOOKKEEPING.search(self._inner(path)):

@@ -28,9 +28,12 @@ _INTENDED = {
         r"\+.*automoc_.*",  # by these, a link keeps what registers itself
         r".*@.*|.(_init|_fini|_edata|_end|__bss_start)",  # the linker's own
     ],
-    "library": [r"\+libQt.*"],  # as for the defines
+    "library": [
+        r"\+libQt.*",  # as for the defines
+        r"\+lib(m|c|gcc_s|stdc\+\+)\.so.*",  # every product is linked by the C++ compiler
+    ],
     "resource": [
-        r"\+:/qt/qml/.*",  # where automoc puts a QML module, beside its old place
+        r"\+:/(qt/qml|qt-project.org/imports)/.*",  # where automoc puts a QML module, beside its old place
         r"[-~].*/qmldir",  # automoc writes its own
     ],
 }

@@ -133,8 +133,14 @@ class _Assembly:
         for path in paths:
             step = generated.qt_steps.get(path)
             is_needless = step is not None and not step.input and self._places.is_built(path)
-            if is_needless or not generated.can_make(path):
+            if is_needless:
                 return False
+            if not generated.can_make(path):
+                # A goal may write files that it does not declare.
+                return self._places.is_built(path) and any(
+                    goal.is_default and goal.is_portable and goal.commands
+                    for goal in generated.goals.values()
+                )
         names = generated.need(paths, rule.place)
         for needed in self._project.rules:
             if needed.name in names:

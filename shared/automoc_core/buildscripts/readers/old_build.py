@@ -22,6 +22,7 @@ class Step:
     depfile: str = ""
     goal: str = ""
     is_default: bool = False
+    is_for_tools: bool = False  # it copies QML for linters and editors
     is_portable: bool = True  # False if it needs the old tool
 
 

@@ -211,7 +211,11 @@ class _Writer:
     def _source(self, source: Path | Glob, product: Product, python: Expressions, env: str) -> Any:
         if isinstance(source, Glob):
             return source
-        if source.tree is Tree.BUILD or not self._lacks_twin(source):
+        clashes = source.name.endswith(".c") and any(
+            other != source and _is_compiled(other) and _object_name(other) == _object_name(source)
+            for other in product.sources
+        )
+        if not clashes and (source.tree is Tree.BUILD or not self._lacks_twin(source)):
             return Path(source.tree, _escaped(source.name))
         path = python.call("setup.source", Path(source.tree, _escaped(source.name)))
         if not _is_compiled(source):
@@ -233,8 +237,6 @@ class _Writer:
             return {}
         is_static = product.kind in (Kind.PROGRAM, Kind.STATIC)
         prefix = re.sub(r"\W", "_", product.name) + "-"
-        if len(set(names)) < len(names):
-            prefix += "${SOURCE.suffix[1:]}-"
         return {"OBJPREFIX" if is_static else "SHOBJPREFIX": prefix}
 
 

@@ -36,7 +36,7 @@ def as_keywords(flags: Flags) -> dict[str, Any]:
 def _matters(name: str, product: Product) -> bool:
     if name in _FOR_LINKING:
         return product.kind.links
-    return name != "cflags" or "c" in product.languages
+    return name not in ("cflags", "cxxflags") or name.removesuffix("flags") in product.languages
 
 
 def _common(name: str, lists: Sequence[list[Any]]) -> list[Any]:

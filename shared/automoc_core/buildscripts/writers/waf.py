@@ -6,7 +6,8 @@ import posixpath
 from collections import Counter
 from typing import Any
 
-from ..model import Kind, Product, Project
+from ...base.names import PLAIN_SOURCE_SUFFIXES
+from ..model import Glob, Kind, Product, Project
 from .outline import SUPPORT_FOLDER, TOP, Outline, imports, script_path, support_files
 from .python import Code, Expressions, Variables, laid_out
 from .sharing import as_keywords
@@ -92,9 +93,10 @@ class _Writer:
 
     def _product(self, product: Product, python: Expressions, flags: dict[str, Any]) -> str:
         method = _METHODS[product.kind]
-        # Waf would take the language from the first source's suffix, or find none.
+        # With no C++ source, Waf would not choose the C++ compiler for generated code and the link.
         features = "cxx" if product.kind is Kind.OBJECTS else f"cxx cxx{method}"
-        is_plain = "cxx" in product.languages
+        paths = (item.patterns[0] if isinstance(item, Glob) else item for item in product.sources)
+        is_plain = any(path.name.endswith(PLAIN_SOURCE_SUFFIXES) for path in paths)
         target = python.relative(product.stem or product.file)
         return python.call(
             f"bld.{method}",

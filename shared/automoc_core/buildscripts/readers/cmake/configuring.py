@@ -65,7 +65,7 @@ class Configuring:
         output = configured.built(command.raw[1], command)
         if os.path.isdir(output):
             output = os.path.join(output, os.path.basename(source))
-        if source.startswith(configured.mirror):
+        if source.startswith(configured.mirror) and not output.endswith(".qrc.depends"):
             syntax = "at" if "@ONLY" in command.arguments else "cmake"
             given = None if "COPYONLY" in command.arguments else values
             self._old.written.append(

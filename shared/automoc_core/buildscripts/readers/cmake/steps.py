@@ -100,8 +100,9 @@ class Steps:
         place = command.place if command else "CMakeLists.txt:1"
         step = step_of(edge.variables["COMMAND"], configured.build, home, place)
         step.outputs = edge.outputs
-        step.inputs = list(edge.inputs)
+        step.inputs = [path for path in edge.inputs if not path.endswith(".qrc.depends")]
         if command:
+            step.is_for_tools = os.path.basename(command.file) == "Qt6QmlMacros.cmake"
             parts = sections(command.arguments, _KEYWORDS)
             names = set(configured.names.values())
             step.depends = [name for name in parts.get("DEPENDS", []) if name in names]

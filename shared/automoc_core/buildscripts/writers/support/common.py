@@ -54,6 +54,7 @@ class CommonSetup:
         self.mode = mode
         self.values: dict[str, str] = {}  # for every template
         self.search_path = os.environ.get("CMAKE_PREFIX_PATH", "")
+        self.generated: set[str] = set()  # by templates and rules
         self.tests: dict[str, Test] = {}
         self._installs: list[Callable[[], Iterable[Copy]]] = []
 
@@ -112,6 +113,12 @@ class CommonSetup:
             f"Found no {name} under {', '.join(prefixes)}. Install the development package that "
             "has it, or add the folder where it is installed to CMAKE_PREFIX_PATH."
         )
+
+    def files_named_in(self, flags: Iterable[str]) -> list[str]:
+        """The project's files in flags such as -include, which no host would watch by itself."""
+        words = (word for flag in flags for word in re.split("[,=]", str(flag)))
+        paths = [word for word in words if word.startswith((self.source_dir, self.build_dir))]
+        return [path for path in paths if os.path.isfile(path) or path in self.generated]
 
     def variables_for(self, commands: Sequence[str]) -> dict[str, str]:
         """The shell variables by which commands name folders and Qt's tools."""

@@ -142,6 +142,7 @@ class Setup(CommonSetup):
         """
         env = self._env
         folder = self.source(folder) if folder else self.built_here()
+        self.generated.update(outputs)
         variables = {**self.variables_for(commands), **(tools or {})}
 
         def run(target: Any, source: Any, env: Any) -> int:  # noqa: ARG001
@@ -155,7 +156,6 @@ class Setup(CommonSetup):
         else:
             nodes = env.Alias(f"{goal} commands", [], action)
         env.Depends(nodes, self.files([self.source(path) for path in inputs]))
-        env.Requires(nodes, self._templates)
         self._needs.append((nodes, needs))
         if goal:
             self._goals[goal] = nodes
@@ -173,7 +173,12 @@ class Setup(CommonSetup):
         for nodes, names in self._needs:
             if missing := [name for name in names if name not in known]:
                 self.fail(f"A target needs {missing[0]}, which is no target, rule or goal.")
-            env.Requires(nodes, [known[name] for name in names])
+            env.Requires(nodes, [self._templates, *(known[name] for name in names)])
+            for node in (node for node in nodes if node.env is not None):
+                is_object = node.name.endswith((".o", ".os"))
+                kinds = ("CFLAGS", "CXXFLAGS") if is_object else ("LINKFLAGS",)
+                flags = env.Flatten([node.env.get(kind, []) for kind in kinds])
+                env.Depends(node, self.files(self.files_named_in(flags)))
         for name, nodes in self._goals.items():
             env.Alias(name, nodes)
         everything = list(Script.DEFAULT_TARGETS)
@@ -253,6 +258,7 @@ class Setup(CommonSetup):
     def _write(self, source: str, output: str, values: dict[str, str] | None, syntax: str) -> None:
         env = self._env
         path = self.source(source)
+        self.generated.add(output)
 
         def write(target: Any, source: Any, env: Any) -> None:  # noqa: ARG001
             templates.write(path, output, values, syntax)

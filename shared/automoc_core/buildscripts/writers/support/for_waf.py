@@ -139,6 +139,7 @@ class Setup(CommonSetup):
         `tools` are more variables for the shell, beside SOURCE_DIR, BUILD_DIR and PREFIX.
         """
         folder = self.source(folder) if folder else self.built_here()
+        self.generated.update(outputs)
         variables = {**self.variables_for(commands), **(tools or {})}
         generator = self._bld(
             rule=lambda _: run_commands(commands, folder, outputs, variables),
@@ -157,6 +158,7 @@ class Setup(CommonSetup):
 
     def _write(self, source: str, output: str, values: dict[str, str] | None, syntax: str) -> None:
         path = self.source(source)
+        self.generated.add(output)
         self._node(output).parent.mkdir()
         generator = self._bld(
             rule=lambda _: templates.write(path, output, values, syntax),
@@ -298,6 +300,18 @@ def add_own_run_path(generator: Any) -> None:
         if {"cxxshlib", "cshlib"} & set(used.features):
             path = used.link_task.outputs[0].parent.path_from(folder)
             generator.env.append_unique("RPATH", [f"$ORIGIN/{path}"])
+
+
+@TaskGen.feature("c", "cxx")  # type: ignore[untyped-decorator]
+@TaskGen.after_method("apply_link", "propagate_uselib_vars")  # type: ignore[untyped-decorator]
+def watch_files_in_flags(generator: Any) -> None:
+    setup = getattr(generator.bld, "setup", None)  # a test of `waf configure` has none
+    env = generator.env
+    for task in generator.tasks:
+        is_link = task is getattr(generator, "link_task", None)
+        if setup and (is_link or task in getattr(generator, "compiled_tasks", [])):
+            flags = env.LINKFLAGS if is_link else [*env.CFLAGS, *env.CXXFLAGS]
+            task.dep_nodes += map(generator.bld.root.make_node, setup.files_named_in(flags))
 
 
 def _keep_objects_out_of(programs: Sequence[str], generator: Any) -> None:
