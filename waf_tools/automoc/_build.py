@@ -82,6 +82,7 @@ class automoc_plan(Task.Task):  # type: ignore[misc]  # noqa: N801 - Waf's namin
         folder = state_of(bld).declarations[self.generator].folder
         _internals.set_identity(self, Utils.h_list(["automoc plan", folder]))
         self.links: list[Any] = []  # the link tasks that take this generator's objects
+        self.installs: list[Any] = []  # the tasks that install its generated files
         self.compiles = not getattr(bld, "automoc_generate_only", False)
         self.is_planned = False
         self._awaited: list[Any] = []
@@ -133,6 +134,8 @@ class automoc_plan(Task.Task):  # type: ignore[misc]  # noqa: N801 - Waf's namin
             for extra in runner.plan.extras:
                 env = description.envs[extra.config]
                 late.append(self._extra_task(build.files, runner, extra, env))
+        for install in self.installs:
+            _after(install, runner.plan.products, build.files)
         self.more_tasks = late
 
     def _change_unit(

@@ -76,6 +76,7 @@ def automoc_create_planner(self: Any) -> None:
             task.run_after.add(planner)
             if isinstance(self.bld, StepContext):
                 plan_before_running(task, planner)
+    _install_companions(self, declared, planner)
 
 
 def automoc_join_links(self: Any) -> None:
@@ -147,6 +148,16 @@ def _take_listed(generator: Any, node: Any, hook: Any = None) -> None:
             output_node = Build.of(bld).files.node(output)
             state.named[output] = generator.create_task("automoc_job", node, output_node)
         declared.named.append(api.NamedOutput(tool.name, node.abspath(), output))
+
+
+def _install_companions(generator: Any, declared: Declaration, planner: Any) -> None:
+    """A plugin's generated files go where the script has its library installed."""
+    paths = api.GENERATORS.companions(declared.settings, declared.folder)
+    if paths and generator.bld.is_install and getattr(generator, "install_path", None):
+        nodes = [*map(Build.of(generator.bld).files.node, paths)]
+        task = generator.add_install_files(install_to=generator.install_path, install_from=nodes)
+        task.run_after.add(planner)
+        planner.installs.append(task)
 
 
 def _add_include_folder(generator: Any, declared: Declaration) -> None:

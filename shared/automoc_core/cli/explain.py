@@ -13,7 +13,7 @@ from ..base.names import is_source
 from ..engine.host import SingleTarget
 from ..engine.output_names import OutputNames
 from ..engine.session import Session
-from ..generators.qml.module import URI
+from ..generators.qml.settings import URI
 from ..generators.registry import GENERATORS
 from ..model import folders
 from ..model.compiler_flags import Flags, parse_flags

@@ -18,7 +18,7 @@ def compile_extra(
     context: CompileContext, extra: Extra, object_: str, command: Command, shell: Shell
 ) -> Outcome:
     config = context.target.configs[extra.config]
-    command = command.with_last(_FLAGS.get(config.flags.family, []))
+    command = command.with_last([*_FLAGS.get(config.flags.family, []), *extra.flags])
     header = None if shell.is_dry else context.precompiled(extra.config, "", shell)
     first_try = header.add_to(command, config) if header else command
     outcome = shell.run(first_try.words, hold_back=True)

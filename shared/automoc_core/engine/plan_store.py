@@ -26,6 +26,7 @@ class StoredPlan(NamedTuple):
     claims: dict[str, Claim]
     owners: dict[str, str]
     linked_has: dict[str, bool]  # the answers that the planner got about the linked targets
+    another_has: dict[str, bool]  # and about all targets
     plan: Plan
     notes: bytes
 

@@ -47,6 +47,7 @@ class Planner:
         builder = planning.builder
         planning.imports = imports
         planning.exports = exports
+        planning.has_moc_elsewhere = others.another_has
         self._report_missing_files()
         Placement(planning, self._selection, self._ownership, others).place_all()
         for generator in GENERATORS:

@@ -81,10 +81,15 @@ class Plans(Generic[H]):
         def linked_has(header: str) -> bool:
             return answers.setdefault(header, self.owners.linked_has(handle, header))
 
+        wider_answers: dict[str, bool] = {}
+
+        def another_has(header: str) -> bool:
+            return wider_answers.setdefault(header, self.owners.another_has(handle, header))
+
         planner = self._planners.pop(handle, None) or self._planner(handle)
-        others = OtherTargets(owners, linked_has, unfolded)
+        others = OtherTargets(owners, linked_has, another_has, unfolded)
         plan, notes = planner.plan(others, self.imports(handle), self.exports_of(handle))
-        stored = _claims_only(planner)
+        stored = _claims_only(planner)._replace(another_has=wider_answers)
         return slot.keep(
             stored._replace(owners=owners, linked_has=answers, plan=plan, notes=pack_notes(notes))
         )
@@ -96,10 +101,13 @@ class Plans(Generic[H]):
         planner = self._planner(handle, waits=False)
         blind = Owners(self.graph, self._blind_claims, lambda _: {})
         owners = blind.taken_from(handle, self.target(handle).key, planner.claims)
-        others = OtherTargets(owners, lambda _: True)
+        others = OtherTargets(owners, lambda _: True, lambda _: True)
         return planner.plan(others, self.imports(handle), self.exports_of(handle))
 
     def _has_same_answers(self, handle: H, stored: StoredPlan) -> bool:
+        for header, then in stored.another_has.items():
+            if self.owners.another_has(handle, header) != then:
+                return False
         answers = stored.linked_has.items()
         return all(self.owners.linked_has(handle, header) == then for header, then in answers)
 
@@ -171,5 +179,5 @@ class Plans(Generic[H]):
 def _claims_only(planner: Planner) -> StoredPlan:
     files = planner.files
     return StoredPlan(
-        files.observed(), files.has_met_generated(), planner.claims, {}, {}, Plan(), b""
+        files.observed(), files.has_met_generated(), planner.claims, {}, {}, {}, Plan(), b""
     )

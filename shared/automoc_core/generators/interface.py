@@ -14,7 +14,7 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 from ..base.names import stem
 from ..jobs.tool_messages import Fix
 from ..model.plan import Export, Job, Notes
-from ..model.settings import Setting
+from ..model.settings import Setting, Settings
 from ..model.target import Config, Target
 from ..qt.executables import Program
 from ..qt.headers import Qt
@@ -69,6 +69,10 @@ class Generator:
 
     def exports(self, target: Target, top: str) -> Sequence[Export]:
         """For the plans of the targets that link this one. It must not read a file."""
+        return ()
+
+    def companions(self, values: Settings, folder: str) -> Sequence[str]:
+        """Its outputs that are installed beside the library. Each is its job's only output."""
         return ()
 
     def find_header(

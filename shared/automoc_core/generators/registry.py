@@ -17,11 +17,13 @@ from .lupdate import Lupdate
 from .moc import Moc, Predefs
 from .qml import Qml
 from .qml.cache import QmlCache
-from .qml.registration import ClassInfo, Registration
+from .qml.class_info import ClassInfo
+from .qml.lint import Qmllint
+from .qml.registration import Registration
 from .qsb import Qsb
 from .rcc import Rcc
 from .repc import Repc
-from .text import Text
+from .text import Copy, Text
 from .uic import Uic
 
 
@@ -58,6 +60,10 @@ class Registry:
         own = [setting for setting in self.settings.values() if setting.per_object]
         return target.merge(one_object.without(own))
 
+    def companions(self, values: Settings, folder: str) -> list[str]:
+        """The generated files that are installed beside a target's library."""
+        return [path for generator in self for path in generator.companions(values, folder)]
+
     def typo_check(self) -> TypoCheck:
         return TypoCheck(self.settings)
 
@@ -73,17 +79,19 @@ GENERATORS = Registry(
     Moc(),
     DBus(),
     Repc(),
-    Qml(),
     Lrelease(),
     Qsb(),
     Uic(),
     Rcc(),
+    Qml(),
     Anchors(),
     Text(),
+    Copy(),
     Compare(),
     Predefs(),
     ClassInfo(),
     Registration(),
     QmlCache(),
     Lupdate(),
+    Qmllint(),
 )

@@ -22,6 +22,7 @@ class OtherTargets(NamedTuple):
 
     owners: Mapping[str, str]  # the headers that another target takes over, with its name
     linked_has: Callable[[str], bool]  # whether a linked target runs moc on a header
+    another_has: Callable[[str], bool]  # whether any other target does
     unfolded: Collection[str] = ()  # headers whose output must stay out of shared objects
 
 

@@ -53,6 +53,7 @@ class Extra(NamedTuple):
     config: int
     depends: tuple[str, ...] = ()
     parts: tuple[str, ...] = ()  # of an aggregate: the files in it, which each compile alone
+    flags: tuple[str, ...] = ()  # more for the compiler
 
     @property
     def object_stem(self) -> str:

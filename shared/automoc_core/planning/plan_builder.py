@@ -28,6 +28,7 @@ class CompileNeeds:
         self.defines: set[str] = set()
         self.first_include = ""
         self.parts: Sequence[str] = ()
+        self.flags: tuple[str, ...] = ()  # only for a generated source
 
 
 class Inclusion(NamedTuple):
@@ -179,7 +180,13 @@ class PlanBuilder:
             for index, needs in sorted(self._units.items())
         ]
         extras = [
-            Extra(source, needs.config, tuple(sorted(needs.depends - {source})), tuple(needs.parts))
+            Extra(
+                source,
+                needs.config,
+                tuple(sorted(needs.depends - {source})),
+                tuple(needs.parts),
+                needs.flags,
+            )
             for source, needs in sorted(self._extras.items())
         ]
         return Plan(

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 
 from ..model.plan import Export
 from ..model.target import NamedOutput, Target
@@ -29,6 +29,8 @@ class Planning(Inputs):
         self.builder = PlanBuilder(self, self.reach)
         self.imports: Sequence[Export] = ()  # of the libraries that the target links
         self.exports: Sequence[Export] = ()  # its own
+        # Whether any other target of the build runs moc on the header with this identity.
+        self.has_moc_elsewhere: Callable[[str], bool] = lambda _: True
 
     def named(self, generator: str) -> list[NamedOutput]:
         """The outputs of this generator that already have their names."""

@@ -14,6 +14,7 @@ _REASONS = {
     "source": "a source with a Qt macro",
     "included": '{}:{} includes "{}"',
     "owned": "owned: {} defines {}",
+    "qml_class": "the module includes this QML class, which no other target has",
     # Why it does not.
     "by_hand": "the target already has its moc output",
     "other_owner": "the target {!r} owns it",

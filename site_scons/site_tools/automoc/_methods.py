@@ -17,6 +17,7 @@ from ._state import STATE, Declaration
 
 def add_to(env: Any) -> None:
     env.AddMethod(AutogenFiles)
+    env.AddMethod(PluginFiles)
     _qt.add_to(env)
 
 
@@ -26,17 +27,34 @@ def AutogenFiles(env: Any, targets: Any) -> list[str]:  # noqa: N802
     session = api.Session(host, top_of(env), top_of(env))
     paths: set[str] = set()
     for node in _internals.as_nodes(env, list(api.flatten(targets))):
-        declared = STATE.links.get(node)
-        if declared is None:
-            raise SCons.Errors.UserError(
-                "AutogenFiles needs a program or library that was declared with the tool, "
-                f"not {node}"
-            )
+        declared = _declaration_of(node, "AutogenFiles")
         preview = partial(_internals.from_top_folder, env, partial(session.preview, declared))
         for job in or_stop(env, preview).plan.jobs:
             paths.update(job.outputs)
             _declare(declared, [*map(host.files.node, job.outputs)])
     return sorted(paths)
+
+
+def PluginFiles(env: Any, library: Any) -> list[Any]:  # noqa: N802
+    """The nodes of a plugin's library and of the generated files that are installed beside it."""
+    nodes = _internals.as_nodes(env, list(api.flatten(library)))
+    declared = _declaration_of(nodes[0], "PluginFiles")
+    host = Host(env, api.MemoryStore())
+    session = api.Session(host, top_of(env), top_of(env))
+    describe = partial(_internals.from_top_folder, env, partial(session.target, declared))
+    target = or_stop(env, describe)
+    companions = [*map(host.files.node, api.GENERATORS.companions(target.settings, target.folder))]
+    for companion in companions:
+        _declare(declared, [companion])
+    return [nodes[0], *companions]
+
+
+def _declaration_of(node: Any, method: str) -> Declaration:
+    if node not in STATE.links:
+        raise SCons.Errors.UserError(
+            f"{method} needs a program or library that was declared with the tool, not {node}"
+        )
+    return STATE.links[node]
 
 
 def _declare(declared: Declaration, outputs: list[Any]) -> None:

@@ -1,4 +1,4 @@
-"""QML modules: a target with AUTOQML_URI registers its QML classes, and embeds its listed QML files, compiled."""
+"""QML modules: a target with AUTOQML_URI registers its QML classes, and embeds its QML files."""
 
 from __future__ import annotations
 
@@ -6,9 +6,11 @@ from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
 from ...model.plan import Export
+from ...model.settings import Settings
 from ...model.target import Target
 from ..interface import Generator
-from .module import SUFFIXES, URI, VERSION, Module
+from .module import SUFFIXES, Module
+from .settings import ALL, PLUGIN, URI
 
 if TYPE_CHECKING:
     from ...planning.planning import Planning
@@ -19,17 +21,24 @@ class Qml(Generator):
 
     name = "qml"
     suffixes = SUFFIXES
-    settings = (URI, VERSION)
+    settings = ALL
 
     def exports(self, target: Target, top: str) -> Sequence[Export]:
-        uri = target.settings[URI]
-        return (Export(Module(target).anchor, self.name, uri, target.name),) if uri else ()
+        if not target.settings[URI]:
+            return ()
+        module = Module(target.settings, target.folder)
+        return (Export(module.anchor, self.name, module.uri, target.name),)
+
+    def companions(self, values: Settings, folder: str) -> Sequence[str]:
+        if not (values[URI] and values[PLUGIN]):
+            return ()
+        module = Module(values, folder)
+        return module.installed_qmldir, module.installed_types
 
     def plan(self, planning: Planning) -> None:
         from .planning import plan_module, report_missing_uri
 
-        uri = planning.target.settings[URI]
-        if uri and planning.target.kind != "outputs":
+        if planning.target.settings[URI] and planning.target.kind != "outputs":
             plan_module(planning)
         else:
-            report_missing_uri(planning, is_wanted=uri == "")
+            report_missing_uri(planning)

@@ -1,54 +1,71 @@
-"""A QML module's settings, and the names that follow from them."""
+"""The names and places that follow from a QML module's settings."""
 
 from __future__ import annotations
 
 import os
+import posixpath
 import re
-from typing import Any
 
 from ...base.names import digest, identifier
-from ...model.settings import Resolve, Setting
-from ...model.target import Target
+from ...model.compiler_flags import Flags
+from ...model.settings import Settings
+from . import settings
 
 SUFFIXES = (".qml", ".js", ".mjs")
-
-
-def _uri(value: Any, _: Resolve) -> str:
-    if value is False or value == "":
-        return ""
-    if not isinstance(value, str) or not re.fullmatch(
-        r"[A-Za-z_]\w*(\.[A-Za-z_]\w*)*", value, re.ASCII
-    ):
-        raise ValueError(
-            "must be names of letters, digits and _ that are joined by dots, such as 'Demo.App'"
-        )
-    return value
-
-
-def _version(value: Any, _: Resolve) -> str:
-    match = re.fullmatch(r"(\d+)(?:\.(\d+))?", str(value), re.ASCII)
-    if (
-        isinstance(value, float)
-        or not match
-        or max(int(part or 0) for part in match.groups()) > 254
-    ):
-        raise ValueError("must be a major and a minor version up to 254, in quotes, such as '1.0'")
-    return f"{int(match[1])}.{int(match[2] or 0)}"
-
-
-URI: Setting[str | None] = Setting(
-    "AUTOQML_URI", None, _uri
-)  # empty if the user says that it is no module
-VERSION = Setting("AUTOQML_VERSION", "1.0", _version)
+PACKAGES = "qtdeclarative5-dev-tools (Qt 5) or qt6-declarative-dev-tools (Qt 6)"
 
 
 class Module:
-    def __init__(self, target: Target) -> None:
-        self.uri, self.version = target.settings[URI] or "", target.settings[VERSION]
+    """`folder` is that of the target's generated files."""
+
+    def __init__(self, values: Settings, folder: str) -> None:
+        self.uri = values[settings.URI] or ""
+        version, *past_versions = values[settings.VERSION].split()
+        self.major, self.minor = map(int, version.split("."))
+        self.past_majors = tuple(int(past.partition(".")[0]) for past in past_versions)
+        self.is_plugin = values[settings.PLUGIN]
+        self.user_lines = values[settings.QMLDIR]
+
         self.path = self.uri.replace(".", "/")
+        self.prefix = values[settings.PREFIX]
+        self.root = posixpath.join(self.prefix, self.path)  # its folder in the resources
+
         self.name = f"qml_{identifier(self.uri)}_{digest(self.uri, 4)}"  # A.B and A_B must differ
         self.anchor = f"automoc_{self.name}"
-        self.prefix = f"/qt/qml/{self.path}"  # of its resources
-        self.types_file = f"{identifier(self.uri)}.qmltypes"
-        self.code_folder = os.path.join(target.folder, "qml_code")
-        self.folder_for_tools = os.path.join(target.folder, "qml", *self.uri.split("."))
+        self.code_folder = os.path.join(folder, "qml_code")
+
+        self.import_path = os.path.join(folder, "qml")  # for Qt's tools
+        self.folder_for_tools = os.path.join(self.import_path, *self.uri.split("."))
+        self.types_name = f"{identifier(self.uri)}.qmltypes"
+        self.types_file = os.path.join(self.folder_for_tools, self.types_name)
+        self.qmldir_for_tools = os.path.join(self.folder_for_tools, "qmldir")
+        self.installed_qmldir = os.path.join(folder, "qml_install", "qmldir")
+        self.installed_types = os.path.join(folder, "qml_install", self.types_name)
+
+    @property
+    def plugin_class(self) -> str:
+        """The name that Q_IMPORT_QML_PLUGIN takes. The default is CMake's."""
+        for line in self.user_lines:
+            if line.startswith("classname "):
+                return line.removeprefix("classname ")
+        return f"{identifier(self.uri)}Plugin"
+
+    @property
+    def register_function(self) -> str:
+        """Programs may call it, so it has Qt's name, unless another URI could have that too."""
+        if "_" in self.uri:
+            return f"{self.name}_register_types"
+        return f"qml_register_types_{identifier(self.uri)}"
+
+
+def qt_modules(flags: Flags) -> list[str]:
+    """The Qt modules that these flags compile against, in lower case."""
+    names = set()
+    for folder in flags.includes:
+        if match := re.search(r"[/\\]Qt(\w+)(?:\.framework.Headers)?$", folder):
+            names.add(match[1].lower())
+    return sorted(names)
+
+
+def uses_qt_module(flags: Flags, name: str) -> bool:
+    return flags.defines(f"QT_{name.upper()}_LIB") or name.lower() in qt_modules(flags)

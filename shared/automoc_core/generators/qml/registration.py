@@ -1,4 +1,4 @@
-"""The C++ that registers a module's classes: moc describes them as JSON, and qmltyperegistrar writes the code."""
+"""qmltyperegistrar: writes the C++ that registers a module's classes, and the .qmltypes."""
 
 from __future__ import annotations
 
@@ -7,190 +7,184 @@ import re
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple
 
-from ...base.diagnostics import AutomocError, error
+from ...base.diagnostics import error
 from ...base.files import read_output
 from ...base.names import digest, identifier, stem
 from ...base.outputs import include_name
+from ...jobs.tool_messages import Fix
 from ...model.compiler_flags import Flags
 from ...model.plan import Job
 from ...model.target import Config
 from ...qt.executables import Program
 from ...qt.headers import Qt
-from ..anchors import anchor_code
 from ..interface import Generator
-from ..moc import MocProgram
-from .cache import PACKAGES
+from .module import PACKAGES, qt_modules
 
 if TYPE_CHECKING:
     from ...jobs.job_run import JobRun
 
+# What a described file is to the module.
+HEADER, SOURCE, FOREIGN = "header", "source", "foreign"
+
 _AT_FIRST_IMPORT = re.compile(r"(?m)^static const QQmlModuleRegistration .*\n")
+_RENAME = "QML would know only one of them. Give the other a name with QML_NAMED_ELEMENT."
 _METATYPES = ("metatypes", "lib*/metatypes", "lib*/*/metatypes", "lib*/*/qt6/metatypes")
-
-
-class ClassInfo(MocProgram):
-    """A moc job whose output is the JSON. Its last param says whether the file is one of the module's own."""
-
-    name = "classinfo"
-
-    def make(self, job: Job, run: JobRun) -> None:
-        from ...moc.invocation import Invocation
-
-        *params, is_own = job.params
-        content = b""
-        try:
-            moc = Invocation(job._replace(params=tuple(params)), run)
-            moc.call("--output-json")
-            content = read_output(moc.output + ".json") or b""
-            if is_own and b'"QML.Element"' not in content and (line := moc.facts.qml_line):
-                raise error(
-                    "moc did not see this macro, so QML would not know the class\n"
-                    "Include <QtQml/qqml.h> in this file.",
-                    job.inputs[0],
-                    line,
-                )
-        except AutomocError:
-            if is_own:  # of other headers, the registration can do without
-                raise
-        run.remarks.clear()  # the file's usual moc run shows them
-        run.write(job.outputs[0], content)
 
 
 class RegistrationParams(NamedTuple):
     uri: str
-    version: str
-    files: tuple[
-        tuple[str, str], ...
-    ]  # for each dependency: the file that it describes, and that file's role
-    anchor: str
-    other_anchors: tuple[str, ...]
+    major: int
+    minor: int
+    past_majors: tuple[int, ...]
+    function: str
+    files: tuple[tuple[str, str], ...]  # for each dependency: the file it describes, and its role
+    statements: tuple[str, ...]  # more for the function to do
+    ending: str  # the code after it
 
 
 class Registration(Generator):
-    """The outputs are the registration, the .qmltypes, and a part for each source that has QML classes of its own.
+    """The outputs are the registration, the .qmltypes, and a part for each SOURCE.
 
-    Only that source knows those classes, so its part is compiled at its end. A file's role is "header", "source", or
-    "foreign" if it is no part of the module.
+    Only such a source knows its classes, so its part is compiled at its end.
     """
 
     name = "qmltyperegistrar"
     program = Program(name, packages=PACKAGES)
+    fixes = (
+        Fix(
+            "is registered multiple times",
+            _RENAME,
+            is_fatal=True,
+        ),
+        Fix(
+            "Refusing to generate non-lowercase name",
+            "QML would not know the type. Include the header of the type in QML_FOREIGN.",
+            is_fatal=True,
+        ),
+        Fix(
+            "Not registering (a )?classInfo",
+            "QML would not know the type. Add Q_OBJECT, Q_GADGET or Q_NAMESPACE to it.",
+            is_fatal=True,
+        ),
+    )
 
     def signature(self, config: Config, top: str) -> Sequence[object]:
-        return _qt_modules(config.flags)
+        return qt_modules(config.flags)
 
     def make(self, job: Job, run: JobRun) -> None:
         params = RegistrationParams(*job.params)
         output, types_file, *part_outputs = job.outputs
         registrar = _Registrar(job, run, params)
-        headers, sources = (
-            [path for path, role in params.files if role == it] for it in ("header", "source")
-        )
-        function = f"qml_register_types_{identifier(params.uri)}"
-        code, types = registrar.run([*headers, *sources], headers)
-        calls = []
-        for source, part in zip(sources, part_outputs):
-            calls.append(f"{function}_{digest(source)}")
-            text = _AT_FIRST_IMPORT.sub("", registrar.run([source], [])[0])
-            run.write(part, os.fsencode(re.sub(rf"\b{function}\b", calls[-1], text)))
+        headers = [path for path, role in params.files if role == HEADER]
+        sources = [path for path, role in params.files if role == SOURCE]
+        registrar.check_names([*headers, *sources])
+        code = registrar.code([*headers, *sources], params.function)
+        run.write(types_file, run.result("types.qmltypes"))
+        part_functions = [f"{params.function}_{digest(source)}" for source in sources]
+        for source, function, part_output in zip(sources, part_functions, part_outputs):
+            part = registrar.code([source], function, with_includes=False)
+            run.write(part_output, os.fsencode(_AT_FIRST_IMPORT.sub("", part)))
         if sources:
-            declarations = "".join(f"void {name}();\n" for name in calls)
-            body = "".join(f"\n    {name}();" for name in calls)
-            code = registrar.run(headers, headers)[0]
-            code = re.sub(
-                rf"(?m)^.*\b{function}\(\)\s*\{{",
-                lambda match: declarations + match[0] + body,
-                code,
-            )
-        if run.tool.version < (
-            6,
-        ):  # once Qt 5 has found a qmldir, it never asks for the registration
-            code = _AT_FIRST_IMPORT.sub("", code)
-            code += f"#include <QtCore/QCoreApplication>\nQ_COREAPP_STARTUP_FUNCTION({function})\n"
-        run.write(output, os.fsencode(code + anchor_code(params.anchor, params.other_anchors)))
-        run.write(types_file, types)
+            code = registrar.code(headers, params.function)
+        code = _with_more_to_do(code, params, part_functions)
+        run.write(output, os.fsencode(code + params.ending))
+
+
+def _with_more_to_do(code: str, params: RegistrationParams, functions: Sequence[str]) -> str:
+    """Has the register function start with our statements, and with calls of these functions."""
+    declarations = "".join(f"void {function}();\n" for function in functions)
+    statements = [*params.statements, *(f"{function}();" for function in functions)]
+    body = "".join(f"\n    {statement}" for statement in statements)
+    opening = rf"(?m)^.*\b{params.function}\(\)\s*\{{"
+    return re.sub(opening, lambda match: declarations + match[0] + body, code)
 
 
 class _Registrar:
+    """Runs the tool on some of the described files, with the rest as foreign types."""
+
     def __init__(self, job: Job, run: JobRun, params: RegistrationParams) -> None:
         import json
 
-        self._run, self._params = run, params
-        self._includes: dict[str, str] = {}  # per file: how the registration includes it
-        self._classes: dict[str, Any] = {}
-        for (path, _), description in zip(params.files, job.depends):
-            self._includes[path] = include_name(os.path.join(run.top, path), job.outputs[0])
-            classes = json.loads(read_output(description) or b"{}")
-            if classes.get("classes"):
-                self._classes[path] = {**classes, "inputFile": self._input_file(path)}
+        self._run = run
+        self._params = params
+        self._output = job.outputs[0]
+        self._descriptions: dict[str, Any] = {}
+        for (path, _), json_file in zip(params.files, job.depends):
+            description = json.loads(read_output(json_file) or b"{}")
+            if description.get("classes"):
+                self._descriptions[path] = {**description, "inputFile": _name_for_tool(path)}
 
-    def run(self, own: Sequence[str], included: Sequence[str]) -> tuple[str, bytes]:
-        """The code and the .qmltypes for the classes of these files. The code includes only those in `included`."""
-        import json
+    def check_names(self, own: Sequence[str]) -> None:
+        """Refuses two classes under one name in QML. Older tools let that pass in silence."""
+        owners: dict[tuple[str, str], str] = {}
+        for path in own:
+            for described in self._descriptions.get(path, {}).get("classes", ()):
+                infos = {info["name"]: info["value"] for info in described.get("classInfos", ())}
+                name = infos.get("QML.Element", "anonymous")
+                if name == "anonymous":
+                    continue
+                name = described["className"] if name == "auto" else name
+                class_name = described["qualifiedClassName"]
+                first = owners.setdefault((name, infos.get("QML.AddedInVersion", "")), class_name)
+                if first != class_name:
+                    file = os.path.join(self._run.top, path)
+                    message = f"{class_name} and {first} are both the type {name}\n{_RENAME}"
+                    raise error(message, file, self._run.facts(file).qml_line)
 
-        run, (major, minor) = self._run, self._params.version.split(".")
-        ours = [it for path, it in self._classes.items() if path in own]
-        others = [it for path, it in self._classes.items() if path not in own]
-        inputs, foreign = (
-            run.spell(run.write_scratch(suffix, json.dumps(classes).encode()))
-            for suffix, classes in (("own.json", ours), ("foreign.json", others))
-        )
+    def code(self, own: Sequence[str], function: str, with_includes: bool = True) -> str:
+        run = self._run
+        others = [path for path in self._descriptions if path not in own]
+        foreign = [self._collect("foreign.json", others), *_qt_metatypes(run.qt, run.config.flags)]
         run.call(
             [
-                *(
-                    f"--import-name={self._params.uri}",
-                    f"--major-version={major}",
-                    f"--minor-version={minor}",
-                ),
-                "--foreign-types=" + ",".join([foreign, *_qt_metatypes(run.qt, run.config.flags)]),
+                f"--import-name={self._params.uri}",
+                f"--major-version={self._params.major}",
+                f"--minor-version={self._params.minor}",
+                *(f"--past-major-version={major}" for major in self._params.past_majors),
+                f"--foreign-types={','.join(foreign)}",
                 f"--generate-qmltypes={run.spell(run.scratch('types.qmltypes'))}",
-                *("-o", run.spell(run.scratch("types.cpp")), inputs),
+                "-o",
+                run.spell(run.scratch("types.cpp")),
+                self._collect("own.json", own),
             ]
         )
         run.remarks[:] = dict.fromkeys(run.remarks)
         code = os.fsdecode(run.result("types.cpp"))
-        roles = dict(self._params.files)
-        for path in self._classes:
+        code = re.sub(rf"\bqml_register_types_{identifier(self._params.uri)}\b", function, code)
+        for path, role in self._params.files:
             # The tool takes every file to be on the include path.
-            is_wanted = path in included or (included and roles[path] == "foreign")
-            name = self._includes[path] if is_wanted else "<QtQml/qqml.h>"
-            code = code.replace(f"<{self._input_file(path)}>", name)
-        return code, run.result("types.qmltypes")
+            name = "<QtQml/qqml.h>"
+            if with_includes and role != SOURCE:
+                name = include_name(os.path.join(run.top, path), self._output)
+            code = code.replace(f"<{_name_for_tool(path)}>", name)
+        return code
 
-    @staticmethod
-    def _input_file(path: str) -> str:
-        """The tool warns of a name that does not look like a header's."""
-        return (
-            path
-            if path.endswith((".h", ".hpp", ".hxx", ".hh")) and path.isascii()
-            else f"{digest(path)}/{stem(path)}.h"
-        )
+    def _collect(self, name: str, paths: Sequence[str]) -> str:
+        import json
+
+        wanted = [found for path, found in self._descriptions.items() if path in paths]
+        return self._run.spell(self._run.write_scratch(name, json.dumps(wanted).encode()))
 
 
-def _qt_modules(flags: Flags) -> list[str]:
-    folders = (
-        re.search(r"[/\\]Qt(\w+)(?:\.framework.Headers)?$", folder) for folder in flags.includes
-    )
-    return sorted({"core", "qml", *(match[1].lower() for match in folders if match)})
+def _name_for_tool(path: str) -> str:
+    """The tool warns of a name that does not look like a header's, and escapes nothing."""
+    if re.fullmatch(r"[\w./+-]+\.(h|hpp|hxx|hh)", path, re.ASCII):
+        return path
+    return f"{digest(path)}/{identifier(stem(path))}.h"
 
 
 def _qt_metatypes(qt: Qt | None, flags: Flags) -> list[str]:
-    """Qt's own descriptions of its classes. Neither pkg-config nor the headers say where they are."""
+    """Qt's descriptions of its own classes. Neither pkg-config nor its headers say where."""
     import glob
 
     prefix = re.match(r"(.*)[/\\](?:include|lib)(?:[/\\]|$)", qt.headers) if qt else None
     if not qt or not prefix:
         return []
-    for pattern in _METATYPES:
-        for core in sorted(
-            glob.glob(
-                os.path.join(glob.escape(prefix[1]), pattern, f"qt{qt.version[0]}core_*.json")
-            )
-        ):
-            folder, name = os.path.split(core)
-            paths = (
-                os.path.join(folder, name.replace("core", module, 1))
-                for module in _qt_modules(flags)
-            )
+    modules = sorted({"core", "qml", *qt_modules(flags)})
+    for place in _METATYPES:
+        pattern = os.path.join(glob.escape(prefix[1]), place, f"qt{qt.version[0]}core_*.json")
+        if cores := glob.glob(pattern):
+            folder, name = os.path.split(min(cores))
+            paths = [os.path.join(folder, name.replace("core", module, 1)) for module in modules]
             return list(filter(os.path.isfile, paths))
     return []
