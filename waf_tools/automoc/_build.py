@@ -133,7 +133,9 @@ class automoc_plan(Task.Task):  # type: ignore[misc]  # noqa: N801 - Waf's namin
         if self.compiles:
             for extra in runner.plan.extras:
                 env = description.envs[extra.config]
-                late.append(self._extra_task(build.files, runner, extra, env))
+                task = self._extra_task(build.files, runner, extra, env)
+                self._link(task, [description.compiles[unit] for unit in extra.members])
+                late.append(task)
         for install in self.installs:
             _after(install, runner.plan.products, build.files)
         self.more_tasks = late
@@ -142,11 +144,7 @@ class automoc_plan(Task.Task):  # type: ignore[misc]  # noqa: N801 - Waf's namin
         self, files: NodeFiles, task: Any, runner: api.Runner, compile_: api.Compile
     ) -> None:
         task.dep_nodes = task.dep_nodes + _after(task, compile_.depends, files)
-        wrappers = []
-        if compile_.folds and self.generator.env.ENABLE_GCCDEPS:
-            # gccdeps needs a node for each file that the compiler has read.
-            wrappers = [*map(files.node, runner.wrapper_files(compile_.unit))]
-        change_compile(task, runner, compile_, wrappers)
+        change_compile(task, runner, compile_, files)
 
     def _job_task(self, build: Build, runner: api.Runner, job: api.Job) -> Any:
         """The job's task, if Waf does not have it yet and it has to run."""
@@ -173,13 +171,27 @@ class automoc_plan(Task.Task):  # type: ignore[misc]  # noqa: N801 - Waf's namin
         task.outputs = [files.node(extra.object_stem + ".o")]
         if not generator.env.ENABLE_GCCDEPS:
             task.scan = None  # the plan has named every header, and a resource can be large
-        change_compile(task, runner, extra, [])
+        change_compile(task, runner, extra, files)
         state_of(generator.bld).extras.add(task)
-        generator.compiled_tasks.append(task)  # for users of these objects that are not posted yet
-        for link in self.links:
-            link.inputs.append(task.outputs[0])
-            link.run_after.add(task)
         return task
+
+    def _link(self, task: Any, members: list[Any]) -> None:
+        """Adds a generated source's object to the links. A batch takes its members' place there."""
+        for member in members:
+            task.dep_nodes += (node for node in member.dep_nodes if node not in task.dep_nodes)
+            task.run_after.update(member.run_after - {self})
+            member.runnable_status = lambda: Task.SKIP_ME
+        # This is for the users of these objects that are not posted yet.
+        _replace(self.generator.compiled_tasks, members, task)
+        for link in self.links:
+            _replace(link.inputs, [member.outputs[0] for member in members], task.outputs[0])
+            link.run_after.add(task)
+
+
+def _replace(items: list[Any], old: list[Any], new: Any) -> None:
+    """Puts `new` where the first of `old` was, or else at the end."""
+    position = items.index(old[0]) if old else len(items)
+    items[position:] = [new, *(item for item in items[position:] if item not in old)]
 
 
 def _assign(task: Any, runner: api.Runner, job: api.Job, files: NodeFiles) -> None:

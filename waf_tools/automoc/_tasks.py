@@ -12,7 +12,7 @@ from waflib import Errors, Logs, Task
 from automoc_core import api
 
 from . import _internals
-from ._files import job_identity, output_records
+from ._files import NodeFiles, job_identity, output_records
 
 
 class automoc_job(Task.Task):  # type: ignore[misc]  # noqa: N801 - Waf's naming
@@ -145,10 +145,13 @@ def _print(command: list[str], messages: str | None) -> None:
 
 
 def change_compile(
-    task: Any, runner: api.Runner, work: api.Compile | api.Extra, wrappers: list[Any]
+    task: Any, runner: api.Runner, work: api.Compile | api.Extra, files: NodeFiles
 ) -> None:
     """Changes only the command: the object, the progress line and the scanner keep the source."""
     _internals.add_to_signature(task, runner.compile_signature(work))
+    wrappers = []
+    if task.env.ENABLE_GCCDEPS:  # it needs a node for each file that the compiler has read
+        wrappers = [*map(files.node, runner.wrapper_files(work))]
     task.exec_command = partial(_compile, task, runner, work, wrappers)
 
 

@@ -44,7 +44,10 @@ class Command(NamedTuple):
         return any(word.plain in flags for word in self.arguments)
 
     def with_source(self, path: str) -> Command:
-        return self._with_file("source", path)
+        return self._with_file("source", self.spell(path))
+
+    def with_spelt_source(self, spelling: str) -> Command:
+        return self._with_file("source", spelling)
 
     def with_first(self, flags: Iterable[str]) -> Command:
         """These flags come before the user's own."""
@@ -62,9 +65,9 @@ class Command(NamedTuple):
                 arguments[index] = self._word(self.spell(new))
         return self._replace(arguments=tuple(arguments))
 
-    def for_part(self, source: str, object_: str) -> Command:
-        """Compiles another source into another object, and leaves the host's own files alone."""
-        command = self.with_source(source)._with_file("object", object_)
+    def for_object(self, path: str) -> Command:
+        """Compiles into another object, and leaves the host's own files alone."""
+        command = self._with_file("object", self.spell(path))
         previous_words = ("", *(word.plain for word in command.arguments))
         arguments = [
             word
@@ -95,10 +98,10 @@ class Command(NamedTuple):
     def _word(self, plain: str) -> Word:
         return Word(self.quote(plain), plain)
 
-    def _with_file(self, role: str, path: str) -> Command:
+    def _with_file(self, role: str, spelling: str) -> Command:
         arguments = []
         for word in self.arguments:
-            plain = word.option + self.spell(path) if word.role == role else None
+            plain = word.option + spelling if word.role == role else None
             arguments.append(word._replace(text=self.quote(plain), plain=plain) if plain else word)
         return self._replace(arguments=tuple(arguments))
 

@@ -19,10 +19,10 @@ def compile_extra(
 ) -> Outcome:
     config = context.target.configs[extra.config]
     command = command.with_last([*_FLAGS.get(config.flags.family, []), *extra.flags])
-    header = None if shell.is_dry else context.precompiled(extra.config, "", shell)
+    header = None if shell.is_dry else context.precompiled(extra.config, extra, shell)
     first_try = header.add_to(command, config) if header else command
     outcome = shell.run(first_try.words, hold_back=True)
-    if outcome.failed and header and messages.may_be_precompiled_fault(outcome.messages, "", True):
+    if outcome.failed and header:
         outcome = shell.run(command.words, hold_back=True)
     if not outcome.failed or len(extra.parts) < 2:
         return outcome

@@ -16,10 +16,6 @@ _FOR_JOINING = re.compile(r"-m|--?target|--sysroot|-flto|-fuse-ld|-B|-O|-g$|-f(P
 _WITH_VALUE_FOR_JOINING = ("-target", "-arch", "-isysroot", "--sysroot")
 
 
-def can_join(flags: Flags) -> bool:
-    return flags.family == "gnu" and not flags.follows_msvc
-
-
 def compile_and_join(
     command: Command,
     sources: Sequence[str],
@@ -29,31 +25,45 @@ def compile_and_join(
     cannot_join: AutomocError,
     adds_to_object: bool = False,
 ) -> Outcome:
-    """Compiles each source by itself. Returns the first failure, or raises `cannot_join`.
-
-    With `adds_to_object`, the code that the object has by now stays in it.
-    """
-    parts = [f"{object_}.part{number}.o" for number in range(len(sources))]
-    earlier = [f"{object_}.source.o"] if adds_to_object else []
+    """Compiles each source by itself. Returns the first failure, or raises `cannot_join`."""
+    parts = [f"{object_}.apart{number}.o" for number in range(len(sources))]
     messages = ""
     try:
-        if adds_to_object:
-            os.replace(object_, earlier[0])
         for source, part in zip(sources, parts):
-            outcome = shell.run(command.for_part(source, part).words, hold_back=True)
+            outcome = shell.run(command.with_source(source).for_object(part).words, hold_back=True)
             if outcome.failed:
                 return outcome
             messages += outcome.messages or ""
-        if not can_join(flags):
-            raise cannot_join
-        words = [*_join_command(flags), *map(command.spell, (*earlier, *parts))]
-        words += ["-o", command.spell(object_)]
-        if shell.run([*map(shell.quote, words)], hold_back=False).failed:
+        if not join(command, parts, object_, flags, shell, adds_to_object):
             raise cannot_join
         return Outcome(0, messages)
     finally:
-        for part in (*earlier, *parts):
+        for part in parts:
             outputs.remove(part)
+
+
+def join(
+    command: Command,
+    parts: Sequence[str],
+    object_: str,
+    flags: Flags,
+    shell: Shell,
+    adds_to_object: bool,
+) -> bool:
+    """False if that cannot be done. With `adds_to_object`, the object keeps its own code."""
+    if shell.is_dry:
+        return True
+    first = f"{object_}.first.o"
+    try:
+        if adds_to_object:
+            os.replace(object_, first)
+            parts = [first, *parts]
+        if flags.family != "gnu" or flags.follows_msvc:
+            return False
+        words = [*_join_command(flags), *map(command.spell, parts), "-o", command.spell(object_)]
+        return not shell.run([*map(shell.quote, words)], hold_back=False).failed
+    finally:
+        outputs.remove(first)
 
 
 def _join_command(flags: Flags) -> list[str]:

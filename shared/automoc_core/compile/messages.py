@@ -16,6 +16,7 @@ _WARNING = re.compile(r": warning(?: \w+)?:")
 _PRECOMPILED_FAULT = re.compile(
     r"(?i)precompiled|\bPCH\b|AST file|after instantiation|internal compiler error"
 )
+_CLASH = re.compile(r"redefin|redeclar|ambiguous|conflict|previous|in expansion of|expanded from")
 _NOT_THE_CODES_FAULT = ("-Werror", "internal compiler error", "Assembler messages")
 
 
@@ -48,11 +49,38 @@ def may_be_generated_codes_fault(text: str | None, source: str, generated: Itera
 
 def may_be_precompiled_fault(text: str | None, source: str, is_users_header: bool) -> bool:
     """Whether the source might compile without its precompiled header."""
-    if text is None or "error" not in text or _PRECOMPILED_FAULT.search(text.replace(".pch.h", "")):
+    if text is None or refuses_precompiled(text):
         return True
     # GCC forgets the pragmas with which a precompiled header has turned warnings off.
     warnings = [line for line in text.splitlines() if "[-Werror" in line]
     return any(is_users_header or os.path.basename(source) not in line for line in warnings)
+
+
+def refuses_precompiled(text: str | None) -> bool:
+    """Whether the fault may lie with a precompiled header itself, and so hit every source."""
+    text = (text or "").replace(".pch.h", "")
+    return "error" not in text or _PRECOMPILED_FAULT.search(text) is not None
+
+
+def may_be_clash_with_qt(text: str | None) -> bool:
+    """Whether a name of the source's may collide with a header of Qt's that it does not include."""
+    first = _first_error(without_colours(text or ""))
+    return bool(_CLASH.search(first) and re.search(r"Qt\w+(\.framework.Headers)?[/\\]q", first))
+
+
+def file_of_first_error(text: str | None, names: Iterable[str]) -> str:
+    """Which of these files holds the first error, or includes the file that does."""
+    lines = _first_error(without_colours(text or "")).replace("\\", "/").splitlines()
+    patterns = {
+        name: re.compile(rf"(^|[ /]){re.escape(name.replace(os.sep, '/'))}[:(]") for name in names
+    }
+    # The lines nearest before the error say where it is, and its notes say where its partner is.
+    before_notes = [line for line in reversed(lines) if "note:" not in line]
+    for line in before_notes:
+        found = [name for name, pattern in patterns.items() if pattern.search(line)]
+        if found:
+            return max(found, key=len)
+    return ""
 
 
 def refuses_prefix_map(text: str | None) -> bool:
@@ -60,11 +88,11 @@ def refuses_prefix_map(text: str | None) -> bool:
     return re.search(r"(unknown argument|unrecognized).*-fmacro-prefix-map", text or "") is not None
 
 
-def as_if_alone(text: str, source: str) -> str:
-    """The messages without the signs that the source was an included file."""
+def as_if_alone(text: str, sources: Iterable[str]) -> str:
+    """The messages without the signs that the sources were included files."""
     text = _LAST_INCLUDER.sub(":", _FROM_COMMAND_LINE.sub("", text))
-    folder = re.escape(os.path.join(os.path.dirname(source), ""))
-    return re.sub(rf"(?m)((?:^|from ){_COLOUR})\./(?={folder})", r"\1", text)
+    folders = {re.escape(os.path.join(os.path.dirname(source), "")) for source in sources}
+    return re.sub(rf"(?m)((?:^|from ){_COLOUR})\./(?={'|'.join(folders)})", r"\1", text)
 
 
 def _first_error(text: str) -> str:

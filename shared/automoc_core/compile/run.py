@@ -5,6 +5,7 @@ from __future__ import annotations
 from ..base.diagnostics import AutomocError, render
 from ..model.plan import Compile, Extra
 from ..report.compile_hints import compile_hints
+from .batches.run import BatchCompile
 from .command import parse_command
 from .context import CompileContext
 from .extra import compile_extra
@@ -22,10 +23,12 @@ def run_compile(
     if command is None:  # another step of the host's action
         return shell.run(words, hold_back=False)
     try:
-        if isinstance(work, Extra):
+        if isinstance(work, Extra) and work.members:
+            outcome = BatchCompile(context, work, object_, command, shell).run()
+        elif isinstance(work, Extra):
             outcome = compile_extra(context, work, object_, command, shell)
         else:
-            outcome = UnitCompile(context, work, command, shell).run()
+            outcome = UnitCompile(context, work, object_, command, shell).run()
     except AutomocError as failure:
         return Outcome(1, failure.render(context.top) + "\n")
     text = outcome.messages or ""

@@ -33,6 +33,7 @@ def run_link(
         verdicts = [verdict for runner in runners for verdict in _verdicts(runner)]
         files = dict.fromkeys(path for runner in runners for path in _cxx_files(runner))
         errors = link_hints.link_hints(verdicts, files, messages, top)
+        errors = errors or [hint for runner in runners for hint in _batch_hints(runner, messages)]
     elif own and not shell.is_dry and os.path.isfile(own.target.product):
         if own.target.kind != "static":
             errors = _resource_clashes(own, runners)
@@ -43,6 +44,17 @@ def run_link(
     if errors:
         return Outcome(outcome.status or 1, messages + render(errors, top) + "\n")
     return Outcome(outcome.status, messages)
+
+
+def _batch_hints(runner: Runner, linker_output: str) -> list[Diagnostic]:
+    target = runner.target
+    hints = []
+    for batch in runner.plan.extras:
+        if batch.members and os.path.basename(batch.object_stem) in linker_output:
+            sources = [target.units[unit].source for unit in batch.members]
+            is_archive = target.kind in ("static", "objects")
+            hints += link_hints.places_in_batch(sources, linker_output, is_archive)
+    return hints
 
 
 def _verdicts(runner: Runner) -> list[Verdict]:

@@ -75,12 +75,15 @@ def plan_key(target: Target, qts: Sequence[Qt | None], top: str, cwd: str, more:
 
 
 def pack_notes(notes: Notes) -> bytes:
-    return pack(([*map(tuple, notes.verdicts)], notes.files, [*map(tuple, notes.embedded)]))
+    verdicts = [*map(tuple, notes.verdicts)]
+    return pack((verdicts, notes.files, [*map(tuple, notes.embedded)], notes.batching))
 
 
 def unpack_notes(data: bytes) -> Notes:
-    verdicts, files, embedded = unpack(data)
-    return Notes(tuple(map(Verdict._make, verdicts)), files, tuple(map(Embedded._make, embedded)))
+    verdicts, files, embedded, batching = unpack(data)
+    return Notes(
+        tuple(map(Verdict._make, verdicts)), files, tuple(map(Embedded._make, embedded)), batching
+    )
 
 
 def _to_plain(stored: StoredPlan) -> tuple[Any, ...]:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 
 from ..generators.interface import Generator, option_values
 from ..generators.registry import GENERATORS
@@ -11,7 +11,7 @@ from ..moc.job_builder import JobBuilder
 from ..moc.ownership import Ownership
 from ..moc.placement import OtherTargets, Placement
 from ..moc.selection import Selection
-from ..model.plan import Export, Job, Notes, Plan
+from ..model.plan import Export, Job, Notes, Plan, Reason
 from ..model.target import Target
 from ..planning.inputs import Inputs
 from ..planning.planning import Planning
@@ -41,8 +41,13 @@ class Planner:
         files.raise_pending()
 
     def plan(
-        self, others: OtherTargets, imports: Sequence[Export], exports: Sequence[Export]
+        self,
+        others: OtherTargets,
+        imports: Sequence[Export],
+        exports: Sequence[Export],
+        edited: Collection[str] = (),
     ) -> tuple[Plan, Notes]:
+        """`edited` are the sources that have left their batches."""
         planning = self._planning
         builder = planning.builder
         planning.imports = imports
@@ -54,6 +59,7 @@ class Planner:
             generator.plan(planning)
         self._plan_generated_headers()
         self._plan_old_headers()
+        batching = self._plan_batches(edited)
         builder.products += (named.output for named in self._target.named)
         builder.jobs = {
             output: self._with_option_files(job) for output, job in builder.jobs.items()
@@ -65,7 +71,7 @@ class Planner:
         ]
         prefix_files = tuple(map(self._prefix_files, range(len(self._target.configs))))
         plan = builder.finish()._replace(unowned=tuple(unowned), prefix_files=prefix_files)
-        return plan, self._notes()
+        return plan, self._notes()._replace(batching=batching)
 
     def _report_missing_files(self) -> None:
         messages = self._planning.messages
@@ -124,6 +130,15 @@ class Planner:
                 if graph.resolve(includer, include) == path:
                     return generator.find_header(self._planning, config, includer, include)
         return None
+
+    def _plan_batches(self, edited: Collection[str]) -> tuple[tuple[str, Reason], ...]:
+        if not self._target.has_batches:
+            return ()
+        from ..compile.batches.planning import Batching
+
+        batching = Batching(self._planning, edited)
+        batching.plan()
+        return tuple(batching.reasons.items())
 
     def _with_option_files(self, job: Job) -> Job:
         """A file that a tool's options name is an input too. Tools run in the top folder."""

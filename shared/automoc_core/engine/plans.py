@@ -8,6 +8,7 @@ from __future__ import annotations
 from collections.abc import Collection
 from typing import TYPE_CHECKING, Generic
 
+from ..compile.batches.memory import edited_sources
 from ..generators.anchors import library_exports
 from ..generators.registry import GENERATORS
 from ..model.compiler_flags import Flags
@@ -88,7 +89,8 @@ class Plans(Generic[H]):
 
         planner = self._planners.pop(handle, None) or self._planner(handle)
         others = OtherTargets(owners, linked_has, another_has, unfolded)
-        plan, notes = planner.plan(others, self.imports(handle), self.exports_of(handle))
+        edited = self._edited_sources(self.target(handle))
+        plan, notes = planner.plan(others, self.imports(handle), self.exports_of(handle), edited)
         stored = _claims_only(planner)._replace(another_has=wider_answers)
         return slot.keep(
             stored._replace(owners=owners, linked_has=answers, plan=plan, notes=pack_notes(notes))
@@ -103,6 +105,13 @@ class Plans(Generic[H]):
         owners = blind.taken_from(handle, self.target(handle).key, planner.claims)
         others = OtherTargets(owners, lambda _: True, lambda _: True)
         return planner.plan(others, self.imports(handle), self.exports_of(handle))
+
+    def _edited_sources(self, target: Target) -> list[str]:
+        if not target.has_batches:
+            return []
+        files = self.cache.files
+        own = (unit.source for unit in target.units if not self.cache.is_generated(unit.source))
+        return edited_sources(self._store, target.key, {path: files.stamp(path) for path in own})
 
     def _has_same_answers(self, handle: H, stored: StoredPlan) -> bool:
         for header, then in stored.another_has.items():

@@ -10,7 +10,8 @@ from ..base import outputs
 from ..base.diagnostics import AutomocError
 from ..base.files import Store, read_file
 from ..base.names import digest, portable
-from ..compile.context import CompileContext, WrapperFiles, wrapper_files
+from ..compile.batches.memory import Clashes
+from ..compile.context import CompileContext, batch_wrapper_files, wrapper_files
 from ..compile.shell import Outcome, Shell
 from ..generators.registry import GENERATORS
 from ..model.plan import Compile, Extra, Job, Notes
@@ -96,7 +97,8 @@ class Runner:
     def compile_signature(self, work: Compile | Extra) -> str:
         """What the content of its dependencies does not tell about a compile."""
         if isinstance(work, Extra):
-            return self._config_signatures[work.config]
+            members = map(self.compile_signature, map(self.compile_of, work.members))
+            return " ".join(dict.fromkeys([self._config_signatures[work.config], *members]))
         words = [self._config_signatures[self.target.units[work.unit].config], *work.defines]
         for fold in work.folds:
             if fold.condition or fold.again:
@@ -130,21 +132,32 @@ class Runner:
         from ..compile.run import run_compile
 
         context = CompileContext(
-            self.target, self.plan, self.top, self._shared.cwd, self._precompiled
+            target=self.target,
+            plan=self.plan,
+            top=self.top,
+            cwd=self._shared.cwd,
+            compile_of=self.compile_of,
+            precompiled=self._precompiled,
+            clashes=Clashes(self._shared.store, self.target.key),
         )
         return run_compile(context, work, object_, words, shell)
 
     def explain(self, name: str) -> str:
         from ..report.explain import Explanation, all_verdicts
 
-        precompiled = self._shared.precompiler().explain(self.target, self.qts)
-        verdicts = all_verdicts(self.notes, self.target.dialect)
-        return Explanation(self.plan, verdicts, precompiled, self.top).text(
-            f"automoc: target {name}"
-        )
+        notes = self.notes
+        precompiled = self._shared.precompiler().explain(self.target, self.qts, self.plan)
+        verdicts = all_verdicts(notes, self.target.dialect)
+        explanation = Explanation(self.plan, verdicts, precompiled, notes.batching, self.top)
+        return explanation.text(f"automoc: target {name}")
 
-    def wrapper_files(self, unit: int) -> WrapperFiles:
-        return wrapper_files(self.target.units[unit], self.top)
+    def wrapper_files(self, work: Compile | Extra) -> list[str]:
+        """The files that this compile may write for itself."""
+        if isinstance(work, Compile):
+            return [*wrapper_files(self.target.units[work.unit], self.top)] if work.folds else []
+        members = map(self.compile_of, work.members)
+        paths = [path for member in members for path in self.wrapper_files(member)]
+        return [*batch_wrapper_files(work), *paths] if work.members else []
 
     def sweep(self) -> None:
         """Deletes our files that are no longer planned, so that no compile finds an old one."""
@@ -173,10 +186,8 @@ class Runner:
 
     def _own_files(self) -> list[str]:
         paths = [output for job in self.plan.jobs for output in job.outputs]
-        for compile_ in self.plan.compiles:
-            if compile_.folds:
-                paths += self.wrapper_files(compile_.unit)
-        return paths
+        works: list[Compile | Extra] = [*self.plan.compiles, *self.plan.extras]
+        return paths + [path for work in works for path in self.wrapper_files(work)]
 
     def _sign_config(self, index: int) -> str:
         """Qt's version counts, since no host watches Qt's headers for an upgrade."""
@@ -186,16 +197,22 @@ class Runner:
             text += f", after {portable(header, self.top)}"
         return text
 
-    def _precompiled(self, index: int, source: str, shell: Shell) -> Header | None:
+    def _precompiled(self, index: int, work: Compile | Extra, shell: Shell) -> Header | None:
         """The precompiled header for a compile that is about to run. It is made now if need be."""
         config = self.target.configs[index]
         qt = self.qts[index]
         if config.prefix_header:
             files = self.plan.prefix_files[index]
             return self._shared.precompiler().users_header(config, files, shell)
-        if config.settings[PCH] and qt and source:
-            return self._shared.precompiler().qt_header(config, qt, source, shell)
-        return None
+        if not config.settings[PCH] or not qt:
+            return None
+        precompiler = self._shared.precompiler()
+        if isinstance(work, Extra):
+            is_moc_output = work.parts and config.settings.has_batches
+            return precompiler.widest_header(config, qt, shell) if is_moc_output else None
+        if work.takes_any_header:
+            return precompiler.widest_header(config, qt, shell)
+        return precompiler.qt_header(config, qt, self.target.units[work.unit].source, shell)
 
     def _facts(self, path: str) -> Facts:
         from ..scan.lexer import lex

@@ -101,8 +101,9 @@ class Session(Generic[H]):
         target = self.target(handle)
         plan, notes = self.plans.preview(handle)
         self._describe_peers(handle)
-        precompiled = self._precompiler().explain(target, self.plans.qts(target))
-        return Explanation(plan, all_verdicts(notes, target.dialect), precompiled, self.top)
+        precompiled = self._precompiler().explain(target, self.plans.qts(target), plan)
+        verdicts = all_verdicts(notes, target.dialect)
+        return Explanation(plan, verdicts, precompiled, notes.batching, self.top)
 
     def planned(self, handle: H) -> list[Runner]:
         """The runners of the target and of all that it links, as far as this run has them."""

@@ -44,6 +44,7 @@ class Compile(NamedTuple):
     includes: tuple[str, ...] = ()  # folders that come before all others
     defines: tuple[str, ...] = ()
     first_include: str = ""  # a header that the user has precompiled, which must come first
+    takes_any_header: bool = False  # under AUTOUNITY, it may see more of Qt than it includes
 
 
 class Extra(NamedTuple):
@@ -54,6 +55,7 @@ class Extra(NamedTuple):
     depends: tuple[str, ...] = ()
     parts: tuple[str, ...] = ()  # of an aggregate: the files in it, which each compile alone
     flags: tuple[str, ...] = ()  # more for the compiler
+    members: tuple[int, ...] = ()  # of a batch: the units whose place it takes on the link
 
     @property
     def object_stem(self) -> str:
@@ -109,6 +111,7 @@ class Notes(NamedTuple):
     verdicts: tuple[Verdict, ...] = ()
     files: tuple[str, ...] = ()  # the project's files that the target reaches, where they are now
     embedded: tuple[Embedded, ...] = ()
+    batching: tuple[tuple[str, Reason], ...] = ()  # each source's batch, or why it has none
 
 
 # How strong a target's reason is to run moc on a header.

@@ -13,6 +13,7 @@ from ..base.names import flatten
 from .trees import Trees
 
 T = TypeVar("T")
+_USUAL_BATCH_SIZE = 16
 # Gives the absolute path of a host's node, or of a name that is relative to the target's script.
 Resolve = Callable[[Any], str]
 
@@ -66,6 +67,10 @@ class Settings:
         """The user's own header that AUTOPCH puts before each source, if any."""
         value = self[PCH]
         return value if isinstance(value, str) else ""
+
+    @property
+    def has_batches(self) -> bool:
+        return bool(self[UNITY])
 
     @property
     def has_source_exceptions(self) -> bool:
@@ -233,6 +238,15 @@ def _read_precompiled(value: Any, resolve: Resolve) -> bool | str:
         return read_path(value, resolve) or False
 
 
+def _read_batch_size(value: Any, resolve: Resolve) -> int:
+    try:
+        return _USUAL_BATCH_SIZE if read_switch(value, resolve) else 0
+    except ValueError:
+        if not str(value).isdecimal():
+            raise ValueError("must be True, False or the most sources in one batch") from None
+        return int(value)
+
+
 def switch_setting(name: str) -> Setting[bool]:
     return Setting(name, True, read_switch, per_object=True)
 
@@ -261,6 +275,9 @@ COMMAND_LENGTH = Setting(
 # Its default is not False, so that False on one object can beat the target's value.
 PCH: Setting[bool | str | None] = Setting("AUTOPCH", None, _read_precompiled, per_object=True)
 PCH_SKIP = paths_setting("AUTOPCH_SKIP")
+# The most sources in one batch. It is 0 for False, which on one object beats the target's value.
+UNITY: Setting[int | None] = Setting("AUTOUNITY", None, _read_batch_size, per_object=True)
+UNITY_SKIP = paths_setting("AUTOUNITY_SKIP")
 COMMON_SETTINGS: tuple[Setting[Any], ...] = (
     MACRO_NAMES,
     DEPEND_FILTERS,
@@ -269,4 +286,6 @@ COMMON_SETTINGS: tuple[Setting[Any], ...] = (
     COMMAND_LENGTH,
     PCH,
     PCH_SKIP,
+    UNITY,
+    UNITY_SKIP,
 )

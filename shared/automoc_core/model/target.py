@@ -23,7 +23,7 @@ class Config(NamedTuple):
 
     @classmethod
     def create(cls, flags: Flags, settings: Settings, shared_root: str, header: str = "") -> Config:
-        """`flags` lack the prefix header. `header` is its path, if not the one that the user gave."""
+        """`flags` lack the prefix header. `header` is its path, if not that of the setting."""
         if settings.prefix_header:
             flags = flags._replace(forced=(*flags.forced, header or settings.prefix_header))
         return cls(flags, settings, settings.build_dir or shared_root)
@@ -40,6 +40,7 @@ class Unit(NamedTuple):
     config: int
     folder: str  # for its generated files: that of the first target that links its object
     object: str = ""
+    is_shared: bool = False  # several targets link the object
 
 
 class NamedOutput(NamedTuple):
@@ -65,6 +66,7 @@ class Target(NamedTuple):
     trees: Trees = Trees()
     script_folder: str = ""
     is_plain: bool = False  # it has nothing of Qt, so its own files are left out here
+    takes_extras: bool = True  # some link takes the objects of its generated sources
     product: str = ""  # the program or library
     link_flags: tuple[str, ...] = ()  # of a shared library
     # No plan depends on the rest.
@@ -79,6 +81,11 @@ class Target(NamedTuple):
     def has_export_list(self) -> bool:
         """Whether the user tells the linker which symbols this shared library offers."""
         return any(map(_EXPORT_LIST.search, self.link_flags))
+
+    @property
+    def has_batches(self) -> bool:
+        """Without a link of its own or of a user's, no batch could take its members' place."""
+        return self.takes_extras and any(config.settings.has_batches for config in self.configs)
 
     def config_of(self, unit: int) -> Config:
         return self.configs[self.units[unit].config]

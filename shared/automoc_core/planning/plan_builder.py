@@ -27,8 +27,10 @@ class CompileNeeds:
         self.includes: set[str] = set()
         self.defines: set[str] = set()
         self.first_include = ""
+        self.takes_any_header = False
         self.parts: Sequence[str] = ()
         self.flags: tuple[str, ...] = ()  # only for a generated source
+        self.members: Sequence[int] = ()
 
 
 class Inclusion(NamedTuple):
@@ -176,16 +178,18 @@ class PlanBuilder:
                 includes=tuple(sorted(needs.includes)),
                 defines=tuple(sorted(needs.defines)),
                 first_include=needs.first_include,
+                takes_any_header=needs.takes_any_header,
             )
             for index, needs in sorted(self._units.items())
         ]
         extras = [
             Extra(
-                source,
-                needs.config,
-                tuple(sorted(needs.depends - {source})),
-                tuple(needs.parts),
-                needs.flags,
+                source=source,
+                config=needs.config,
+                depends=tuple(sorted(needs.depends - {source})),
+                parts=tuple(needs.parts),
+                flags=needs.flags,
+                members=tuple(needs.members),
             )
             for source, needs in sorted(self._extras.items())
         ]

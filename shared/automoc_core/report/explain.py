@@ -30,11 +30,12 @@ class Explanation(NamedTuple):
     plan: Plan
     verdicts: Sequence[Verdict]
     precompiled: Sequence[tuple[str, Reason]]  # for each source under AUTOPCH
+    batching: Sequence[tuple[str, Reason]]  # for each source under AUTOUNITY
     top: str
 
     def records(self) -> list[Record]:
         """One for each file, as `automoc explain --json` prints them."""
-        return [*self._moc_records(), *self._precompiled_records()]
+        return [*self._moc_records(), *self._precompiled_records(), *self._batch_records()]
 
     def text(self, title: str) -> str:
         lines = [line for record in self._moc_records() for line in _moc_lines(record)]
@@ -49,6 +50,9 @@ class Explanation(NamedTuple):
                 lines.append(f"    precompiled header: {record['precompiled']}")
             else:
                 lines.append(f"    no precompiled header: {record['why_not']}")
+        for record in self._batch_records():
+            lines.append(f"  {record['file']}")
+            lines.append(f"    {record['batch'] or 'compiled alone: ' + record['why_alone']}")
         return "\n".join([title, *lines])
 
     def _listed(self, paths: Iterable[str]) -> str:
@@ -80,6 +84,14 @@ class Explanation(NamedTuple):
             record = {"file": portable(source, self.top), "precompiled": None, "why_not": None}
             has_header = reason[0] in ("entry", "own_header")
             record["precompiled" if has_header else "why_not"] = self._words(reason)
+            records.append(record)
+        return records
+
+    def _batch_records(self) -> list[Record]:
+        records = []
+        for source, reason in self.batching:
+            record = {"file": portable(source, self.top), "batch": None, "why_alone": None}
+            record["batch" if reason[0] == "batch" else "why_alone"] = self._words(reason)
             records.append(record)
         return records
 

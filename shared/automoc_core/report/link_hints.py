@@ -21,6 +21,14 @@ _SYMBOL = re.compile(r"(?:vtable|typeinfo) for ([\w:]+)|([\w:]+)::(\w+)")
 _FROM_MOC = frozenset(("", "staticMetaObject", "metaObject", "qt_metacall", "qt_metacast"))
 _UNDEFINED = re.compile(r"(?i)undefined|unresolved|referenced from")
 _REFERRER = re.compile(r"referenced in function.*")  # MSVC names it on the same line
+_COMPLAINT = re.compile(
+    r"(?:undefined (?:reference to|symbol:)|multiple definition of|duplicate symbol:?"
+    r"|unresolved external symbol) [`'\"]?(?:[^(\n'\"]*[ :])?(\w+)"
+)
+_FOR_ARCHIVES = (
+    "A program takes a whole batch from an archive. If it does not need this source, add that to "
+    "AUTOUNITY_SKIP."
+)
 _UNSEEN = (
     "moc did not see the class {name}\n"
     "Its #if is decided for this file by itself, without the macros of whatever includes it.\n"
@@ -41,6 +49,24 @@ def link_hints(
     with_moc = [verdict.path for verdict in verdicts if verdict.output]
     hints += signals_with_bodies(with_moc, linker_output)
     return [hint._replace(message=f"the link failed because {hint.message}") for hint in hints]
+
+
+def places_in_batch(
+    sources: Iterable[str], linker_output: str, is_archive: bool
+) -> list[Diagnostic]:
+    """A linker names a batch, and not the member that has the symbol which it complains of."""
+    names = dict.fromkeys(_COMPLAINT.findall(linker_output))
+    fix = (
+        _FOR_ARCHIVES if is_archive else "If it links with AUTOUNITY off, add it to AUTOUNITY_SKIP."
+    )
+    hints = []
+    for path, data in read_all(sources).items():
+        text = Text(data)
+        for name in names:
+            if use := re.search(rb"\b%b\b" % name.encode(), text.code):
+                message = f"the link failed over {name}, which this source of a batch names\n{fix}"
+                hints.append(Diagnostic(path, text.line(use.start()), message))
+    return hints
 
 
 def undefined_in(linker_output: str) -> Missing:

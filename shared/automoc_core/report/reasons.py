@@ -51,6 +51,22 @@ _REASONS = {
     "directive": "the directive at {}:{} comes before any Qt header that automoc precompiles",
     "unknown_header": "{}:{} first includes {}, which may change what Qt's headers mean",
     "own_precompiled": "it starts with {}, which is precompiled already",
+    # Which batch a source is in.
+    "batch": "in the batch {}, of {} sources",
+    # Why it is in none.
+    "unity_skip": "it is in AUTOUNITY_SKIP",
+    "unread": "it is generated, or in AUTOGEN_SKIP",
+    "linked_twice": "several targets link its object",
+    "own_flags": "its compile needs flags of its own",
+    "computed_include": "{} has an #include whose name comes from a macro",
+    "unbalanced": "the braces of {} do not pair up across its #ifs",
+    "undefines": "{} undefines {}",
+    "configures": "{} defines {}, which a header may read",
+    "archive_variable": "it is in an archive, and has a variable whose initializer would run",
+    "shared_state": "it would share the variable {1} with {0}",
+    "name": "it and {} would see each other's {}",
+    "no_fellow": "no other source has the same flags, using-directives and special headers",
+    "edited": "it has been edited lately",
 }
 
 

@@ -46,6 +46,10 @@ class FileCache:
             names = self._listings[folder] = self.files.listing(folder)
         return names
 
+    def is_generated(self, path: str) -> bool:
+        folder, name = os.path.split(path)
+        return self.listing(folder).get(name, False)
+
     def spellings(self, folder: str) -> Mapping[str, str]:
         """The names in a folder, by their lower case."""
         if folder not in self._spellings:

@@ -130,9 +130,7 @@ class TrackedFiles:
 
     def has_met_generated(self) -> bool:
         """Whether waiting for generated files, or not, has made a difference so far."""
-        places = map(os.path.split, self._stamps)
-        is_generated = (self._cache.listing(folder).get(name) for folder, name in places)
-        return self._has_skipped_generated or any(is_generated)
+        return self._has_skipped_generated or any(map(self._cache.is_generated, self._stamps))
 
     def read(self, path: str) -> bytes:
         return read_file(self.host.readable(path)) if self.ready(path) else b""

@@ -127,6 +127,9 @@ def _emit_link(kind: str, target: list[Any], source: list[Any], env: Any) -> Emi
             users = STATE.users.setdefault(node.get_abspath(), [])
             users.append(declared)
             STATE.objects[node] = users[0]
+            if env.get("AUTOUNITY") or node.env.get("AUTOUNITY"):
+                # It may be in a batch. If it is not, the link still asks for it.
+                env.Ignore(node.dir, node)
     for node in listed:
         _name_output(declared, node)
     STATE.links.update(dict.fromkeys([*target, *_internals.version_links(link)], declared))

@@ -35,7 +35,7 @@ class Description(NamedTuple):
 class Host:
     def __init__(self, env: Any, store: Any = None) -> None:
         top = _internals.top_folder(env)
-        self.files = NodeFiles(top, self._library_nodes)
+        self.files = NodeFiles(top, self._link_inputs)
         self.store = SConsignStore(top) if store is None else store
         self._descriptions: dict[Declaration, Description] = {}
         self._settings: dict[tuple[int, int], api.Settings] = {}
@@ -106,9 +106,11 @@ class Host:
                 self._has_qt[config.flags] = api.qt.qt_on_path(config.flags) is not None
         return any(self._has_qt[config.flags] for config in target.configs)
 
-    def _library_nodes(self, node: Any) -> list[Any]:
+    def _link_inputs(self, node: Any) -> list[Any]:
         declared = STATE.links.get(node)
-        return [library.node for library in self.links(declared)] if declared else []
+        if declared is None:
+            return []
+        return [*declared.inputs, *(library.node for library in self.links(declared))]
 
 
 class _Describer:
@@ -141,6 +143,7 @@ class _Describer:
                 configs[node],
                 folders[STATE.objects[node]],
                 node.get_abspath(),
+                is_shared=len(STATE.users.get(node.get_abspath(), ())) > 1,
             )
             for node in self._objects
         }
@@ -158,6 +161,7 @@ class _Describer:
             by_script=self._by_script(),
             trees=self._trees,
             script_folder=declared.cwd.srcnode().get_abspath(),
+            takes_extras=declared.kind != "objects",
             product=product,
             link_flags=self._link_flags(),
             place=declared.place,

@@ -23,11 +23,11 @@ def tree_of(folder: Any) -> api.Tree:
 
 
 class NodeFiles:
-    """`libraries_of` gives the nodes that a link takes through LIBS."""
+    """`link_inputs` gives all that a link takes, also through LIBS."""
 
-    def __init__(self, top: Any, libraries_of: Callable[[Any], Iterable[Any]]) -> None:
+    def __init__(self, top: Any, link_inputs: Callable[[Any], Iterable[Any]]) -> None:
         self._top = top
-        self._libraries_of = libraries_of
+        self._link_inputs = link_inputs
         # `scons -q` builds nothing, and would take a wait for work to do.
         self._waits = not GetOption("question")
         self._folders: dict[str, Any] = {}
@@ -70,7 +70,7 @@ class NodeFiles:
             for node in queue:
                 if node.has_builder() and not _internals.is_made(node):
                     children = _internals.known_children(node, node not in STATE.objects)
-                    new = {*children, *self._libraries_of(node)} - seen
+                    new = {*children, *self._link_inputs(node)} - seen
                     seen |= new
                     queue += new
             files = (node for node in seen if isinstance(node, SCons.Node.FS.Base))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple
 
 import SCons.Errors
@@ -85,7 +85,16 @@ class Graph:
 
     def file_needs(self, node: Any, declared: Declaration) -> list[Any]:
         """For a link, and for a generated file that a script has named."""
-        self._add_target(declared)
+        try:
+            self._add_target(declared)
+        except api.Pending:
+            if node in STATE.links and self.session.target(declared).has_batches:
+                # SCons would set out to compile each object, though most will be in a batch.
+                others = [
+                    source for source in _first_sources(declared) if source not in STATE.objects
+                ]
+                _internals.set_sources(declared.node, others, [])
+            raise
         if node not in STATE.outputs:
             return []
         if self._node(node.get_abspath()) not in self.jobs:
@@ -177,7 +186,7 @@ class Graph:
 
     def _plan(self, declared: Declaration) -> api.Runner:
         runner = self._shared.plan(declared)
-        if runner.plan.extras and declared.kind == "objects":
+        if runner.plan.extras and not runner.target.takes_extras:
             raise api.error(
                 "some moc output of these objects cannot be folded, "
                 "and no link of an environment with the tool takes them\n"
@@ -196,15 +205,23 @@ class Graph:
         return runner
 
     def _add_to_link(self, declared: Declaration, runner: api.Runner | None) -> None:
-        extras = []
+        late = []
+        batches = {}  # by member
         if runner:
-            extras = [self._add_extra(declared, runner, extra) for extra in runner.plan.extras]
+            objects = list(self.host.description(declared).objects)
+            for extra in runner.plan.extras:
+                node = self._add_extra(declared, runner, extra)
+                members = [objects[unit] for unit in extra.members]
+                for member in members:
+                    batches[member] = node
+                    self.needs[node] += _internals.explicit_dependencies(member)
+                if not members:
+                    late.append(node)
             if runner.plan.products:
                 declared.env.Requires(declared.node, [*map(self._node, runner.plan.products)])
-        earlier = STATE.late_sources.get(declared.node, [])
-        if extras != earlier:
-            _internals.replace_sources(declared.node, earlier, extras)
-            STATE.late_sources[declared.node] = extras
+        if late or batches or declared.node in STATE.first_sources:
+            inputs = [batches.get(node, node) for node in _first_sources(declared)]
+            _internals.set_sources(declared.node, _without_repeated(inputs, batches.values()), late)
 
     def _add_links_of_other_environments(self, env: Any) -> None:
         """A program without the tool must keep the resources of our libraries too."""
@@ -307,3 +324,19 @@ def rescan_after(env: Any, nodes: list[Any]) -> Any:
 
 def _is_unplanned_file_of_ours(node: Any) -> bool:
     return not node.has_builder() and api.folders.SUFFIX + os.sep in str(node)
+
+
+def _first_sources(declared: Declaration) -> list[Any]:
+    return STATE.first_sources.setdefault(declared.node, list(declared.node.sources))
+
+
+def _without_repeated(inputs: list[Any], batches: Iterable[Any]) -> list[Any]:
+    """Keeps each batch at its first member's place. A library may be listed twice on purpose."""
+    unplaced = set(batches)
+    all_batches = frozenset(unplaced)
+    kept = []
+    for node in inputs:
+        if node in unplaced or node not in all_batches:
+            kept.append(node)
+        unplaced.discard(node)
+    return kept

@@ -329,15 +329,14 @@ def forget_visit(node: Any) -> None:
         node.clear()
 
 
-def replace_sources(link: Any, old: list[Any], new: list[Any]) -> None:
-    """Changes the objects of a link that is already declared."""
+def set_sources(link: Any, inputs: list[Any], late: list[Any]) -> None:
+    """Changes the inputs of a link that is already declared, and adds `late` objects to them."""
+    # A linker looks in a library only for what the objects before it need.
+    libraries = [index for index, node in enumerate(inputs) if _LIBRARY.search(str(node))]
+    end = libraries[0] if libraries else len(inputs)
     executor = link.get_executor()
     for holder in (*executor.get_all_targets(), executor.batches[0]):
-        kept = [node for node in holder.sources if node not in old]
-        # A linker looks in a library only for what the objects before it need.
-        libraries = [index for index, node in enumerate(kept) if _LIBRARY.search(str(node))]
-        end = libraries[0] if libraries else len(kept)
-        holder.sources = [*kept[:end], *new, *kept[end:]]
+        holder.sources = [*inputs[:end], *late, *inputs[end:]]
     for target in executor.get_all_targets():
         target.sources_set = set(target.sources)
         target._children_reset()

@@ -49,7 +49,7 @@ class State:
         self.goals: dict[Any, list[Declaration]] = {}
         self.by_script: list[Named] = []  # the calls of generators' builders
         self.output_names = api.OutputNames()
-        self.late_sources: dict[Any, list[Any]] = {}  # the objects that plans have added to a link
+        self.first_sources: dict[Any, list[Any]] = {}  # of each link whose sources a plan changes
         self.wait_numbers = itertools.count()
         self.graph: Graph | None = None  # none until the first scan of a build
 

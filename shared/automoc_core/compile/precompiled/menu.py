@@ -5,10 +5,13 @@ The menu is fixed: a header made of what the sources happen to share would chang
 
 from __future__ import annotations
 
+import os
 from collections import Counter
 from collections.abc import Collection, Iterable
 from itertools import combinations
 from typing import NamedTuple
+
+from ...model.compiler_flags import Flags
 
 
 class Entry(NamedTuple):
@@ -36,6 +39,14 @@ _SAVING = 0.85  # of its size, for each source: loading it takes time too
 
 def with_smaller(name: str) -> set[str]:
     return {name}.union(*map(with_smaller, MENU[name].holds))
+
+
+def of_modules(flags: Flags) -> frozenset[str]:
+    """The entries that are whole modules, and that a compile with these flags has."""
+    folders = {
+        os.path.basename(folder.removesuffix(".framework/Headers")) for folder in flags.includes
+    }
+    return frozenset(name for name in MENU if name.startswith("Qt") and name in folders)
 
 
 def largest(names: Collection[str]) -> str:

@@ -14,7 +14,7 @@ from ...base.files import Store
 from ...base.names import plain_name, stem
 from ...base.stored import load_cached, save_cached
 from ...model.compiler_flags import Flags, macro_name
-from ...model.plan import Reason
+from ...model.plan import Plan, Reason
 from ...model.settings import PCH
 from ...model.target import Config, Target
 from ...model.trees import Trees
@@ -23,7 +23,7 @@ from ...report.reasons import in_words
 from ..shell import Shell
 from .header import Header
 from .leading_includes import Leading, LeadingIncludes
-from .menu import largest, worth_making
+from .menu import largest, of_modules, worth_making
 from .places import LIKELY_READ, common_flags, flags_digest, header_folder
 from .qt_index import QtIndex
 
@@ -93,14 +93,33 @@ class Precompiler:
                     return header
         return None
 
-    def explain(self, target: Target, qts: Sequence[Qt | None]) -> list[tuple[str, Reason]]:
+    def widest_header(self, config: Config, qt: Qt, shell: Shell) -> Header | None:
+        """A header of a whole module, for a source that may see more than it includes."""
+        if self._is_refused(config.flags, shell):
+            return None
+        entry = self._widest_entry(config, qt)
+        return self._fitting(config, qt, entry, shell) if entry else None
+
+    def explain(
+        self, target: Target, qts: Sequence[Qt | None], plan: Plan
+    ) -> list[tuple[str, Reason]]:
         """Which header each source under AUTOPCH gets, or why none."""
         reasons = []
-        for unit in target.units:
+        take_any = {compile_.unit for compile_ in plan.compiles if compile_.takes_any_header}
+        for index, unit in enumerate(target.units):
             source = _Source(unit.source, target.configs[unit.config], target.trees)
             if source.config.settings[PCH]:
-                reasons.append((unit.source, self._reason(source, qts[unit.config])))
+                reason = self._reason(source, qts[unit.config], index in take_any)
+                reasons.append((unit.source, reason))
         return reasons
+
+    def _widest_entry(self, config: Config, qt: Qt) -> str:
+        return largest(of_modules(config.flags).intersection(self._group(config, qt).entries))
+
+    def _could_take(self, source: _Source, qt: Qt) -> frozenset[str]:
+        if source.config.settings.has_batches:
+            return of_modules(source.config.flags)
+        return frozenset(self._foresee(source, qt).entries)
 
     def _is_refused(self, flags: Flags, shell: Shell) -> bool:
         refusal = _refusal(flags)
@@ -109,7 +128,7 @@ class Precompiler:
             shell.say(f"automoc: AUTOPCH precompiles no header, since {in_words(refusal, '')}")
         return bool(refusal)
 
-    def _reason(self, source: _Source, qt: Qt | None) -> Reason:
+    def _reason(self, source: _Source, qt: Qt | None, takes_any: bool) -> Reason:
         config = source.config
         if refusal := _refusal(config.flags):
             return refusal
@@ -118,6 +137,8 @@ class Precompiler:
             return ("own_header", config.prefix_header) if is_first else ("other_forced",)
         if qt is None:
             return ("no_qt",)
+        if takes_any and (widest := self._widest_entry(config, qt)):
+            return "entry", self._index(qt).include_name(widest)
         leading = self._foresee(source, qt)
         if not leading.entries:
             return leading.end
@@ -190,10 +211,10 @@ class Precompiler:
     ) -> tuple[str, ...]:
         """The choice holds until the list of sources changes, so no edit costs a new header."""
         name = f"precompiled {kind}"
-        key = repr([source.path for source in sources])
+        key = repr([(source.path, source.config.settings.has_batches) for source in sources])
         entries: tuple[str, ...] | None = load_cached(self._store, name, key)
         if entries is None:
-            entries = worth_making(frozenset(self._foresee(one, qt).entries) for one in sources)
+            entries = worth_making(self._could_take(source, qt) for source in sources)
             save_cached(self._store, name, key, entries)
             outputs.sweep(folder, [_stub(folder, entry) for entry in entries])
         return entries

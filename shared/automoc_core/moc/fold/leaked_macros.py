@@ -39,7 +39,11 @@ _MEMBER = re.compile(rb"\b([A-Za-z_]\w*)\s*(?:\(|[,}=])")
 def foreign_includes(graph: IncludeGraph, paths: Iterable[str]) -> set[str]:
     """The headers that these files include from neither the project, Qt nor the standard."""
     names = {include.name for path in paths for include in graph.edges(path).unresolved}
-    return {name for name in names if not _HARMLESS_HEADER.fullmatch(name)}
+    return set(filter(is_foreign, names))
+
+
+def is_foreign(name: str) -> bool:
+    return not _HARMLESS_HEADER.fullmatch(name)
 
 
 class LeakedMacros:
