@@ -6,13 +6,16 @@ import argparse
 import shutil
 from pathlib import Path
 
-from .builds import builds, clang, qt6
+from .builds import builds, clang, plain, qt6
 from .chart import draw
-from .idle import idle, scale
+from .idle import chain, idle, scale
 from .scanning import scan
 from .shapes import resource, shapes
 
-_PARTS = {part.__name__: part for part in (builds, clang, qt6, idle, scale, shapes, resource, scan)}
+_PARTS = {
+    part.__name__: part
+    for part in (builds, plain, clang, qt6, idle, chain, scale, shapes, resource, scan)
+}
 _FOLDER = Path(__file__).resolve().parent.parent / "build" / "benchmark"
 
 
@@ -36,13 +39,11 @@ def main() -> None:
     for name in options.parts or _PARTS:
         shutil.rmtree(_FOLDER / name, ignore_errors=True)
         (_FOLDER / name).mkdir(parents=True)
-        for each in _PARTS[name](_FOLDER / name, options.rounds):
-            figures.append(each)
-            spread = f"{min(each.values):.2f} to {max(each.values):.2f}"
-            print(
-                f"| {each.work} | {each.who} | {each.median:.2f} {each.unit} | {spread} |",
-                flush=True,
-            )
+        for figure in _PARTS[name](_FOLDER / name, options.rounds):
+            figures.append(figure)
+            median = f"{figure.median:.2f} {figure.unit}"
+            spread = f"{min(figure.values):.2f} to {max(figure.values):.2f}"
+            print(f"| {figure.work} | {figure.who} | {median} | {spread} |", flush=True)
     draw(figures, options.chart)
 
 

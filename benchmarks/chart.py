@@ -4,45 +4,45 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from pathlib import Path
+from typing import Any
 
-from .builds import CLEAN, EDIT
+from .builds import CLEAN, LATER_EDIT
 from .contenders import HOSTS
 from .idle import IDLE
 from .measure import Figure
 
-_PANELS = ((CLEAN, "× CMake"), (EDIT, "× CMake"), (IDLE, "× the bare host"))
+_PANELS = ((CLEAN, "× CMake"), (LATER_EDIT, "× CMake"), (IDLE, "× the bare host"))
 
 
 def draw(figures: Sequence[Figure], path: Path) -> None:
     from matplotlib import pyplot
 
-    panels = [
-        rows
-        for key in _PANELS
-        if (rows := [each for each in figures if (each.work, each.unit) == key])
-    ]
+    panels = [[row for row in figures if (row.work, row.unit) == key] for key in _PANELS]
+    panels = [rows for rows in panels if rows]
     if not panels:
         return
     pyplot.rcParams.update({"svg.fonttype": "none", "svg.hashsalt": "automoc", "font.size": 9})
+    size = (4 * len(panels), 2.6)
     picture, axes = pyplot.subplots(
-        1, len(panels), figsize=(3.4 * len(panels), 2.3), squeeze=False, layout="constrained"
+        1, len(panels), figsize=size, squeeze=False, layout="constrained"
     )
     for axis, rows in zip(axes[0], panels):
-        names = [each.who for each in rows]
-        spread = [
-            [each.median - min(each.values) for each in rows],
-            [max(each.values) - each.median for each in rows],
-        ]
-        colors = ["#2b7bba" if each.who.startswith(HOSTS) else "#b0b0b0" for each in rows]
-        axis.barh(names, [each.median for each in rows], xerr=spread, color=colors, height=0.6)
-        for position, each in enumerate(rows):
-            color = "white" if each.who.startswith(HOSTS) else "black"
-            axis.text(0.03, position, f"{each.median:.2f}", va="center", color=color)
-        axis.axvline(1, color="#606060", linestyle="--", linewidth=1)
-        axis.set(title=rows[0].work, xlabel=f"CPU time, {rows[0].unit}")
-        axis.invert_yaxis()
-        axis.spines[["top", "right"]].set_visible(False)
-    picture.savefig(
-        path, metadata={"Date": None, "Creator": None} if path.suffix == ".svg" else None
-    )
+        _draw_panel(axis, rows)
+    # Without a date, the same figures give the same file.
+    metadata = {"Date": None, "Creator": None} if path.suffix == ".svg" else None
+    picture.savefig(path, metadata=metadata)
     print(f"Drew {path}")
+
+
+def _draw_panel(axis: Any, rows: Sequence[Figure]) -> None:
+    names = [row.who.replace("AUTOPCH and AUTOUNITY", "both settings") for row in rows]
+    below = [row.median - min(row.values) for row in rows]
+    above = [max(row.values) - row.median for row in rows]
+    colors = ["#2b7bba" if row.who.startswith(HOSTS) else "#b0b0b0" for row in rows]
+    medians = [row.median for row in rows]
+    bars = axis.barh(names, medians, xerr=[below, above], color=colors, height=0.6)
+    axis.bar_label(bars, fmt="%.2f", padding=3)
+    axis.axvline(1, color="#606060", linestyle="--", linewidth=1)
+    axis.set(title=rows[0].work, xlabel=f"CPU time, {rows[0].unit}")
+    axis.invert_yaxis()
+    axis.spines[["top", "right"]].set_visible(False)

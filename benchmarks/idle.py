@@ -2,72 +2,62 @@
 
 from __future__ import annotations
 
-import shutil
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from functools import partial
 from pathlib import Path
 
 from .contenders import HOSTS
-from .measure import Cost, Figure, host_command, ratios, rounds, run
-from .stand_ins import class_files, write_project
+from .measure import Figure, host_command, memory_ratios, ratios, rounds, run
+from .stand_ins import Settings, class_files, write_project
 
 IDLE = "Idle, 1,000 classes"
-_CLASSES_PER_TARGET = 100
+_DEFAULT: Mapping[str, Settings] = {"": {}}
+_WITH_BOTH = {**_DEFAULT, ", AUTOPCH and AUTOUNITY": {"AUTOPCH": True, "AUTOUNITY": True}}
 
 
 def idle(folder: Path, count: int) -> Iterator[Figure]:
-    for host in HOSTS:
-        places = _projects(
-            folder, host, 10, {"bare": None, host: "False", f"{host}, AUTOPCH": "True"}
-        )
-        first = rounds(
-            {name: partial(_first_idle, host, place) for name, place in places.items()}, count
-        )
-        later = rounds(
-            {name: partial(run, host_command(host), place) for name, place in places.items()},
-            5 * count,
-        )
-        yield Figure(IDLE, f"bare {host}", "s", [cost.seconds for cost in later["bare"]])
-        for name in list(places)[1:]:
-            yield Figure(IDLE, name, "× the bare host", ratios(later[name], later["bare"]))
-            yield Figure(
-                IDLE, name, "× the bare host's memory", ratios(later[name], later["bare"], 1)
-            )
-            yield Figure(
-                f"{IDLE}, first time", name, "× the bare host", ratios(first[name], first["bare"])
-            )
+    return _compare(IDLE, folder, _libraries(10, classes=100), _WITH_BOTH, 5 * count)
 
 
 def scale(folder: Path, count: int) -> Iterator[Figure]:
+    return _compare("Idle, 10,000 classes", folder, _libraries(100, classes=100), _DEFAULT, count)
+
+
+def chain(folder: Path, count: int) -> Iterator[Figure]:
+    for length in (30, 300):
+        work = f"Idle, a chain of {length} libraries"
+        libraries = _libraries(length, classes=1)
+        yield from _compare(work, folder / str(length), libraries, _DEFAULT, 3 * count, True)
+
+
+def _libraries(count: int, classes: int) -> list[dict[str, str]]:
+    libraries: list[dict[str, str]] = [{} for _ in range(count)]
+    for library, files in enumerate(libraries):
+        for number in range(classes):
+            files.update(class_files(f"Class{library}x{number}"))
+    return libraries
+
+
+def _compare(
+    work: str,
+    folder: Path,
+    libraries: Sequence[Mapping[str, str]],
+    variants: Mapping[str, Settings],
+    count: int,
+    is_chain: bool = False,
+) -> Iterator[Figure]:
+    """`variants` gives the settings for each ending of a contender's name."""
     for host in HOSTS:
-        places = _projects(folder, host, 100, {"bare": None, host: "False"})
-        builds = {name: partial(run, host_command(host), place) for name, place in places.items()}
-        rounds(builds, 1)
+        bare = f"bare {host}"
+        named = {host + ending: settings for ending, settings in variants.items()}
+        builds = {}
+        for number, (name, settings) in enumerate([(bare, None), *named.items()]):
+            place = folder / f"{host}{number}"
+            write_project(place, host, libraries, settings, is_chain)
+            builds[name] = partial(run, host_command(host), place)
+        rounds(builds, 2)  # a clean build, and the first after it, which reads files again
         costs = rounds(builds, count)
-        yield Figure(
-            "Idle, 10,000 classes", host, "× the bare host", ratios(costs[host], costs["bare"])
-        )
-
-
-def _projects(
-    folder: Path, host: str, targets: int, settings: dict[str, str | None]
-) -> dict[str, Path]:
-    libraries = [
-        {
-            name: text
-            for n in range(_CLASSES_PER_TARGET)
-            for name, text in class_files(f"Class{target}x{n}").items()
-        }
-        for target in range(targets)
-    ]
-    places = {name: folder / f"{host}-{setting}" for name, setting in settings.items()}
-    for name, place in places.items():
-        write_project(place, host, libraries, settings[name])
-    return places
-
-
-def _first_idle(host: str, place: Path) -> Cost:
-    shutil.rmtree(place / "build", ignore_errors=True)
-    (place / ".sconsign.dblite").unlink(missing_ok=True)
-    run([*host_command(host), *["configure", "build"] * (host == "Waf")], place)
-    return run(host_command(host), place)
+        yield Figure(work, bare, "s", [cost.seconds for cost in costs[bare]])
+        for name in named:
+            yield Figure(work, name, "× the bare host", ratios(costs[name], costs[bare]))
+            yield Figure(work, name, "× its memory", memory_ratios(costs[name], costs[bare]))

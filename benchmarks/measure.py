@@ -7,6 +7,7 @@ import statistics
 import subprocess
 import sys
 import tempfile
+import time
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple
@@ -15,6 +16,7 @@ from typing import NamedTuple
 class Cost(NamedTuple):
     seconds: float  # user and system time, children included
     megabytes: float  # peak of the largest process
+    wall_seconds: float = 0
 
 
 class Figure(NamedTuple):
@@ -30,27 +32,34 @@ class Figure(NamedTuple):
 
 def run(command: Sequence[str], cwd: Path) -> Cost:
     with tempfile.TemporaryFile() as log:
+        start = time.monotonic()
         process = subprocess.Popen(command, cwd=cwd, stdout=log, stderr=log)
         _, status, usage = os.wait4(process.pid, 0)
+        wall_seconds = time.monotonic() - start
         process.returncode = status
         if status:
             log.seek(0)
-            sys.exit(
-                f"{' '.join(command)} failed in {cwd}:\n{log.read().decode(errors='replace')[-3000:]}"
-            )
-    return Cost(usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024)
+            last_lines = log.read().decode(errors="replace")[-3000:]
+            sys.exit(f"{' '.join(command)} failed in {cwd}:\n{last_lines}")
+    return Cost(usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1024, wall_seconds)
 
 
 def rounds(contenders: Mapping[str, Callable[[], Cost]], count: int) -> dict[str, list[Cost]]:
     costs: dict[str, list[Cost]] = {name: [] for name in contenders}
-    for number in range(count):
-        for name in list(contenders)[:: -1 if number % 2 else 1]:
+    order = list(contenders)
+    for _ in range(count):
+        for name in order:
             costs[name].append(contenders[name]())
+        order.reverse()
     return costs
 
 
-def ratios(costs: Sequence[Cost], base: Sequence[Cost], field: int = 0) -> list[float]:
-    return [cost[field] / other[field] for cost, other in zip(costs, base)]
+def ratios(costs: Sequence[Cost], base: Sequence[Cost]) -> list[float]:
+    return [cost.seconds / other.seconds for cost, other in zip(costs, base)]
+
+
+def memory_ratios(costs: Sequence[Cost], base: Sequence[Cost]) -> list[float]:
+    return [cost.megabytes / other.megabytes for cost, other in zip(costs, base)]
 
 
 def write(folder: Path, files: Mapping[str, str]) -> None:
@@ -65,15 +74,14 @@ def host_command(host: str) -> list[str]:
     return [sys.executable, os.environ["WAF"], "-j2"]
 
 
+def output_of(command: Sequence[str], cwd: Path | None = None) -> str:
+    return subprocess.run(command, cwd=cwd, capture_output=True, text=True, check=True).stdout
+
+
 def examples_folder() -> Path:
-    done = subprocess.run(
-        ["qmake", "-qt5", "-query", "QT_INSTALL_EXAMPLES"], capture_output=True, check=True
-    )
-    return Path(os.fsdecode(done.stdout.strip()))
+    return Path(output_of(["qmake", "-qt5", "-query", "QT_INSTALL_EXAMPLES"]).strip())
 
 
 def qt_flags(module: str) -> list[str]:
-    done = subprocess.run(
-        ["pkg-config", "--cflags", f"Qt5{module}"], capture_output=True, text=True, check=True
-    )
-    return done.stdout.replace("-I", "-isystem").split()
+    flags = output_of(["pkg-config", "--cflags", f"Qt5{module}"])
+    return flags.replace("-I", "-isystem").split()
