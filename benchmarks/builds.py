@@ -77,9 +77,9 @@ def _compare(
 
 def _against_cmake(work: str, costs: dict[str, list[Cost]]) -> Iterator[Figure]:
     yield Figure(work, CMAKE, "s", [cost.seconds for cost in costs[CMAKE]])
-    for name in costs:
+    for name, own_costs in costs.items():
         if name != CMAKE:
-            yield Figure(work, name, "× CMake", ratios(costs[name], costs[CMAKE]))
+            yield Figure(work, name, "× CMake", ratios(own_costs, costs[CMAKE]))
 
 
 def _edit(contender: Contender) -> Cost:

@@ -35,8 +35,8 @@ _CMAKE_PROGRAM = """add_executable({name}_app {files})
 target_include_directories({name}_app PRIVATE {name})
 set_property(TARGET {name}_app PROPERTY AUTOUIC_SEARCH_PATHS {name}/forms)
 """
-_SCONSTRUCT = """env = Environment(tools=['g++', 'gnulink', 'automoc'], CXX={cxx!r}, QT_VERSION={qt})
-env.Replace(CXXFLAGS={flags}, AUTOPCH={pch}, AUTOUNITY={unity})
+_SCONSTRUCT = """env = Environment(tools=['g++', 'gnulink', 'automoc'], QT_VERSION={qt})
+env.Replace(CXX={cxx!r}, CXXFLAGS={flags}, AUTOPCH={pch}, AUTOUNITY={unity})
 env.EnableQtModules({modules})
 VariantDir('build', '.', duplicate=False)
 for name, files in {files}.items():
