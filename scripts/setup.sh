@@ -34,12 +34,18 @@ python_packages() {
     pip install -q --force-reinstall --no-deps "$ROOT"
 }
 
+conda_client() {
+    command -v micromamba mamba conda | head -n 1 | grep . && return
+    echo "There is no conda client on PATH. Qt 4, Python 3.9, the standard waf script and Windows's Python come from" \
+        "conda-forge: install micromamba, mamba or conda." >&2
+    return 1
+}
+
 # Installs from conda-forge into .venv/tools/$1; the other arguments go to the client. Fails if there is no client.
 conda_packages() {
     local client
     [[ -d $VENV/tools/$1/bin ]] && return
-    client=$(command -v micromamba mamba conda | head -n 1)
-    [[ -n $client ]] || return 1
+    client=$(conda_client 2>/dev/null) || return 1
     echo "Installing $1 from conda-forge"
     "$client" create -y -q -p "$VENV/tools/$1" --override-channels -c conda-forge "${@:2}" >/dev/null
 }
@@ -53,4 +59,16 @@ find_waf() {
         WAF=$ROOT/scripts/waf-from-waflib
     fi
     export WAF
+}
+
+# Points Wine at the Windows that scripts/make-windows makes in the folder $1.
+use_windows() {
+    DRIVE_C=$1/prefix/drive_c
+    export WINEPREFIX=$1/prefix WINEDEBUG=-all WINEDLLOVERRIDES='mscoree,mshtml,winemenubuilder.exe,winedbg.exe='
+    export WINEPATH='C:\Qt\bin;C:\python;C:\python\Library\mingw-w64\bin' QTDIR='C:\Qt' LC_ALL=C.UTF-8
+}
+
+# Under Wine, Python cannot start if its output is a plain file, so it gets a pipe.
+in_windows() {
+    wine "$@" </dev/null 2>&1 | cat
 }

@@ -16,8 +16,16 @@ settings.register_profile(
 settings.load_profile("seeded")
 
 
+collect_ignore = ["core/test_limits.py"] if machine.IS_WINDOWS else ["windows"]
+
+
 def pytest_configure(config):
-    if not hasattr(config, "workerinput"):  # the workers inherit the variable
+    if hasattr(config, "workerinput"):  # the workers inherit the variables
+        return
+    # The programs that the tests start take automoc from the checkout, even if one is installed.
+    folders = [str(machine.ROOT / name) for name in ("shared", "waf_tools")]
+    os.environ["PYTHONPATH"] = os.pathsep.join(folders)
+    if not machine.IS_WINDOWS:
         folder = os.environ["CCACHE_DIR"] = tempfile.mkdtemp(prefix="automoc-tests-")
         config.add_cleanup(lambda: shutil.rmtree(folder))
         link = Path(machine.cached_gcc())

@@ -10,6 +10,8 @@ import pytest
 
 ROOT = Path(__file__).resolve().parent.parent
 TOOLS = ROOT / ".venv" / "tools"
+RUN_SCONS = str(ROOT / "tests/run_scons.py")
+IS_WINDOWS = os.name == "nt"
 
 
 def missing(what):
@@ -36,7 +38,7 @@ def cmake(version):
 
 
 def scons():
-    return [sys.executable, "-m", "SCons", "-Q"]
+    return [sys.executable, RUN_SCONS, "-Q"]
 
 
 def waf():

@@ -12,8 +12,8 @@ from cxx import ALPHA, LAMP, header, inline, main, qrc, source
 def bare(host):
     """The host under the system's Python, which has no automoc."""
     if host == "scons":
-        return ["/usr/bin/python3", "-B", machine.need("/usr/bin/scons"), "-Q"]
-    return ["/usr/bin/python3", "-B", machine.standard_waf(), "configure", "build"]
+        return ["/usr/bin/python3", "-BE", machine.need("/usr/bin/scons"), "-Q"]
+    return ["/usr/bin/python3", "-BE", machine.standard_waf(), "configure", "build"]
 
 
 def automoc(root, *arguments, ok=True, env=None):
@@ -109,14 +109,16 @@ def test_explain(tmp_path):
 
 
 def test_doctor(tmp_path):
-    log = automoc(tmp_path, "doctor", env={"WAF": machine.waf()[1]})
+    log = automoc(tmp_path, "doctor", env={"WAF": machine.waf()[1], "PYTHONPATH": ""})
     assert re.findall(r"/moc \((\d)\.", log) == ["6", "5"]
     assert "it is the newest found" in log
     assert log.count("loads the tool from the installed package") == 2
     assert "would use Qt 4.8.7: it is named by QTDIR" in automoc(
         tmp_path, "doctor", env={"QTDIR": str(machine.qt4())}
     )
-    log = automoc(tmp_path, "doctor", env={"PATH": "/usr/bin:/bin", "WAF": ""}, ok=False)
+    log = automoc(
+        tmp_path, "doctor", env={"PATH": "/usr/bin:/bin", "WAF": "", "PYTHONPATH": ""}, ok=False
+    )
     assert "SCons (/usr/bin/scons) cannot load the tool" in log
 
 

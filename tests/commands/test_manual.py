@@ -7,7 +7,7 @@ import pytest
 import machine
 from automoc_core.api import GENERATORS
 
-PAGES = [machine.ROOT / "README.md", *sorted((machine.ROOT / "docs").glob("*.md"))]
+PAGES = [*sorted(machine.ROOT.glob("*.md")), *sorted((machine.ROOT / "docs").glob("*.md"))]
 _NAMES = {  # by the code, so that a script which stands on two pages is built once
     code: f"{page.name}-{number}"
     for page in PAGES
@@ -70,9 +70,21 @@ def test_every_setting_is_in_the_manual():
     assert sorted(re.findall(r"`(\w+)`", " ".join(rows))) == sorted(GENERATORS.settings)
 
 
-def test_links_lead_somewhere():
-    links = [
-        (page, link) for page in PAGES for link in re.findall(r"\]\(([^)#]+)", page.read_text())
-    ]
-    assert len(links) > 20
-    assert [link for page, link in links if not (page.parent / link).exists()] == []
+def anchors_of(page):
+    """As GitHub makes them from headings."""
+    prose = re.sub(r"(?s)```.*?```", "", page.read_text())
+    headings = re.findall(r"(?m)^#+ (.*)", prose)
+    return [re.sub(r"[^\w -]", "", heading.lower()).replace(" ", "-") for heading in headings]
+
+
+def test_links_lead_to_a_file_and_a_heading():
+    broken = []
+    checked_anchors = 0
+    for page in PAGES:
+        for name, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text()):
+            path = page.parent / name if name else page
+            checked_anchors += bool(anchor)
+            if not path.exists() or (anchor and anchor not in anchors_of(path)):
+                broken.append(f"{page.name}: {name}#{anchor}")
+    assert checked_anchors > 20
+    assert broken == []
