@@ -50,7 +50,7 @@ def outcome(words="-DA=1 -O2"):
         (lambda new: new.compiles.update(outcome("-DA=1").compiles), "lacks the flag -O2"),
         (lambda new: new.products.clear(), "app: app: is not built"),
         (lambda new: new.products["app"].symbols.clear(), "lacks the symbol main"),
-        (lambda new: new.products["app"].needed.add("libm.so.6"), "adds the library libm.so.6"),
+        (lambda new: new.products["app"].needed.add("libX.so.6"), "adds the library libX.so.6"),
         (lambda new: new.products["app"].resources.clear(), "lacks the resource :/a"),
         (lambda new: new.products["app"].resources.update({":/a": b""}), "content in the resource"),
         (lambda new: new.generated.update({"config.h": "2"}), "config.h: has other content"),

@@ -17,6 +17,7 @@ from pathlib import Path
 from ...base.diagnostics import error
 from ..model import Kind
 from ..readers.old_build import OldBuild, Target
+from ..readers.qml import plugin_source
 from ..readers.qt_steps import recognise
 from ..readers.reading import OldTool
 from ..workspace import Workspace
@@ -129,8 +130,9 @@ class Builds:
                 outcome.products[target.name] = read_binary(target.file, is_linked)
             for group in target.compiles:
                 facts = folders.compile_facts(target.name, group.words, group.folder)
-                for source in (path for path in group.sources if path not in by_qt):
-                    outcome.compiles.setdefault(folders.plain(source), []).append(facts)
+                for source in group.sources:
+                    if source not in by_qt and not self._is_qml_plugin(source):
+                        outcome.compiles.setdefault(folders.plain(source), []).append(facts)
         paths = [written.output for written in old.written if "/CMakeFiles/" not in written.output]
         paths = [path for path in paths if not path.endswith(".cmake")]
         for path in (path for step in old.steps if not step.is_for_tools for path in step.outputs):
@@ -141,6 +143,12 @@ class Builds:
         for path in filter(os.path.isfile, paths):
             outcome.generated[self._inner(path)] = _digest(path, folders)
         return outcome
+
+    def _is_qml_plugin(self, source: str) -> bool:
+        """automoc may write such a class itself, so it is judged by the plugin's symbols."""
+        if not source.startswith(self._workspace.build) or not os.path.isfile(source):
+            return False
+        return plugin_source(source, os.fsdecode(Path(source).read_bytes())) is not None
 
     def _installed(self, build: str) -> dict[str, str]:
         folders = Folders(self._workspace.top, build, self._workspace.mirror)

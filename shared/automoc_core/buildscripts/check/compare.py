@@ -33,8 +33,7 @@ _INTENDED = {
         r"\+lib(m|c|gcc_s|stdc\+\+)\.so.*",  # every product is linked by the C++ compiler
     ],
     "resource": [
-        r"\+:/(qt/qml|qt-project.org/imports)/.*",  # where automoc puts a QML module, beside its old place
-        r"[-~].*/qmldir",  # automoc writes its own
+        r".:.*/qmldir",  # automoc writes its own, also for a module's subfolders
     ],
 }
 _LIMIT = 8  # of the names in one line

@@ -19,7 +19,7 @@ from .old_build import Compile, Step, Target
 from .packages import Packages
 from .places import Places
 from .qt_steps import QtStep, value_of
-from .resources import Resources, entries_of
+from .resources import Entry, Resources, entries_of
 
 _PRIVATE_HEADER = re.compile(r"\b(private|qpa|rhi)/|_p\.h$")
 _TOOL_OPTIONS = {"moc": "AUTOMOC_MOC_OPTIONS", "uic": "AUTOUIC_OPTIONS", "rcc": "AUTORCC_OPTIONS"}
@@ -185,7 +185,7 @@ class ProductReader:
         flags = compile_flags.sort_flags(group.words, group.folder)
         starts = [*group.sources, *filter(os.path.isabs, [*group.precompiled, *flags.others])]
         missing = self._need_included(part, [*starts, *self._moc_inputs], flags)
-        part.sources += [self._source(path, part) for path in group.sources]
+        part.sources += filter(None, (self._source(path, part) for path in group.sources))
         if group.language not in part.languages:
             others = [self._flag(word) for word in flags.others if word not in ("-fPIC", "-fPIE")]
             if "-fPIC" in flags.others and not compile_flags.qt_among(flags.folders):
@@ -207,9 +207,13 @@ class ProductReader:
             self._generated.todo("configure_time", self._target.place, f"the flag {word}")
         return self._places.word(word)
 
-    def _source(self, path: str, part: Product) -> Path:
+    def _source(self, path: str, part: Product) -> Path | None:
+        """None if automoc writes this source itself."""
         if self._places.is_built(path) and path not in self._generated.steps:
             text = qml.plugin_source(path, self._context.code.text(path))
+            if text is not None and qml.become_plugin(self._product, text):
+                self._moc_inputs = [other for other in self._moc_inputs if other != path]
+                return None
             if text is not None:
                 self._is_qml_plugin = True
                 return self._generated.save(os.path.basename(path), text.encode())
@@ -306,11 +310,25 @@ class ProductReader:
             else:
                 written[qrc] = entries_of(qrc)
         if self._qml_uri:
-            qml.take_module_files(self._product, self._qml_uri, written, self._places)
+            self._take_qml(written)
         for qrc, entries in written.items():
             if entries:
                 is_named = identifier(stem(qrc)) in self._context.named_resources
                 resources.add_entries(qrc, entries, keeps_name=is_named)
+
+    def _take_qml(self, resources: dict[str, list[Entry]]) -> None:
+        product = self._product
+        uri = self._qml_uri
+        place = self._target.place
+        steps = self._generated.qt_steps.values()
+        compiled = {value_of(step.words, "resource-path") for step in steps}
+        files = qml.take_module_files(product, uri, resources, compiled, self._places)
+        product.needs += self._generated.need(files, place)
+        new_uri = product.settings["AUTOQML_URI"]
+        if new_uri != uri:
+            for path in (path for group in self._target.compiles for path in group.sources):
+                if not self._places.is_built(path) and f'"{uri}"' in self._context.code.text(path):
+                    self._generated.todo("uri", place, f"{path} may name {uri}, now {new_uri}")
 
     def _choose_moc(self, parts: Sequence[Product], sources: Sequence[str]) -> None:
         if not self._product.flags.qt_modules:

@@ -5,15 +5,19 @@ from __future__ import annotations
 import os
 import posixpath
 import re
-from collections.abc import Sequence
+from collections.abc import Collection
 from pathlib import Path as DiskPath
+from typing import Any
 
-from ..model import Product, Tree
+from ..model import Kind, Path, Product, Tree
 from .places import Places
 from .qt_steps import QtStep, value_of
 from .resources import Entry
 
 _SUFFIXES = (".qml", ".js", ".mjs")
+_DEFAULT_PREFIX = "/qt/qml"
+_TYPE_LINE = re.compile(r"(?:singleton )?([A-Z]\w*) [\d.]+ (.+)|internal (\w+) (.+)")
+_KEPT_LINE = re.compile(r"((optional |default )?import|depends) .+|designersupported")
 # The old plugin calls into the code that the old tool generated. Now the module registers itself.
 _PLUGIN = """// Lets QML find the module {uri} as a plugin.
 #include <QtQml/qqmlextensionplugin.h>
@@ -39,7 +43,10 @@ def name_module(product: Product, registrar: QtStep) -> str:
     major = value_of(registrar.words, "major-version") or "1"
     version = f"{major}.{value_of(registrar.words, 'minor-version') or '0'}"
     product.settings["AUTOQML_URI"] = identifier_uri(uri)
-    if version != "1.0":
+    past = re.findall(r"--past-major-version[= ](\d+)", " ".join(registrar.words))
+    if past:
+        product.settings["AUTOQML_VERSION"] = [*past, version]
+    elif version != "1.0":
         product.settings["AUTOQML_VERSION"] = version
     return uri
 
@@ -54,45 +61,63 @@ def plugin_source(path: str, text: str) -> str | None:
     return _PLUGIN.format(uri=types[1], name=plugin[1], moc=moc)
 
 
-def take_module_files(
-    product: Product, uri: str, resources: dict[str, list[Entry]], places: Places
-) -> None:
-    """Lists the module's QML, and leaves in `resources` what automoc would not embed.
+def become_plugin(product: Product, text: str) -> bool:
+    """Has automoc write the plugin's class, if the module is in the plugin's own library."""
+    is_loadable = product.kind in (Kind.SHARED, Kind.MODULE) and product.stem is not None
+    if not is_loadable or "AUTOQML_URI" not in product.settings:
+        return False
+    product.settings["AUTOQML_PLUGIN"] = True
+    (name,) = re.findall(r"class (\w+) :", text)
+    if name != product.settings["AUTOQML_URI"].replace(".", "_") + "Plugin":
+        product.settings.setdefault("AUTOQML_QMLDIR", []).append(f"classname {name}")
+    return True
 
-    Code may load a file by the URL that the old tool gave it, so each of those URLs stays.
+
+def take_module_files(
+    product: Product,
+    uri: str,
+    resources: dict[str, list[Entry]],
+    compiled: Collection[str],
+    places: Places,
+) -> list[str]:
+    """Lists the module's QML and returns those files. The rest is left in `resources`.
+
+    `compiled` are the URLs that the old tool compiled. Code may load a file by its URL, so each
+    file keeps the one that it had.
     """
     entries = [entry for found in resources.values() for entry in found]
     qmldir = next((entry for entry in entries if _declares(entry, uri)), None)
     if qmldir is None:
-        return
+        return []
     old_root = posixpath.dirname(qmldir.url)
-    new_root = "/qt/qml/" + product.settings["AUTOQML_URI"].replace(".", "/")
-    declared = DiskPath(qmldir.file).read_text(encoding="utf-8")
-    ours = {f"{new_root}/qmldir"}
-    moved = []
+    root = _choose_root(product, old_root)
+    lines = DiskPath(qmldir.file).read_text(encoding="utf-8").splitlines()
+    if kept := list(filter(_KEPT_LINE.fullmatch, lines)):
+        product.settings.setdefault("AUTOQML_QMLDIR", []).extend(kept)
+    names, internal = _types(lines, old_root)
+
+    taken: dict[str, Entry] = {}  # by file
     for entry in entries:
-        if entry is qmldir or not entry.url.startswith(old_root.rstrip("/") + "/"):
-            continue
-        inner = posixpath.relpath(entry.url, old_root)
+        if entry.url.endswith(_SUFFIXES) and (entry.url in names or entry.url in compiled):
+            taken.setdefault(entry.file, entry)
+    for entry in taken.values():
         source = places.path(entry.file)
-        name = posixpath.relpath(source.name, product.script)
-        name = posixpath.basename(name) if name.startswith("..") else name
-        is_type = re.search(rf" {re.escape(inner)}$", declared, re.MULTILINE)
-        is_lower = not posixpath.basename(name)[:1].isupper()
-        if (
-            entry.file.endswith(_SUFFIXES)
-            and source.tree is not Tree.SYSTEM
-            and (is_type or is_lower)
-        ):
+        options = _file_options(product, source, entry.url, root, names.get(entry.url, []))
+        if entry.url in internal:
+            options["internal"] = True
+        if entry.file.endswith(_SUFFIXES):
             product.sources.append(source)
-            ours.add(f"{new_root}/{name}")
-        if old_root != new_root and not entry.url.endswith("/qmldir"):
-            moved.append(entry._replace(url=f"{new_root}/{inner}"))
-    if old_root != new_root:
-        _redirect(qmldir.file, declared, new_root, uri, product.settings["AUTOQML_URI"])
-        resources[f"{product.name}_module.qrc"] = moved
+        if options:
+            product.settings.setdefault("AUTOQML_FILES", {})[source] = options
+
+    replaced = {entry.url for entry in taken.values()}
+    # automoc writes a qmldir for each folder with QML, but for those around the module's own.
+    if root == old_root or not root.startswith(posixpath.join(old_root, "")):
+        replaced.add(qmldir.url)
     for qrc, found in resources.items():
-        resources[qrc] = [entry for entry in found if not _is_replaced(entry, ours, qrc)]
+        left = [entry for entry in found if entry.url not in replaced]
+        resources[qrc] = [] if qrc.endswith("_extra_qmldirs.qrc") else left
+    return list(taken)
 
 
 def _declares(entry: Entry, uri: str) -> bool:
@@ -101,12 +126,43 @@ def _declares(entry: Entry, uri: str) -> bool:
     return f"module {uri}" in DiskPath(entry.file).read_text(encoding="utf-8").splitlines()
 
 
-def _is_replaced(entry: Entry, ours: Sequence[str] | set[str], qrc: str) -> bool:
-    return entry.url in ours or qrc.endswith("_extra_qmldirs.qrc")
+def _choose_root(product: Product, old_root: str) -> str:
+    """The module's folder among the resources. It is the old one if that ends in the URI."""
+    folders = "/" + product.settings["AUTOQML_URI"].replace(".", "/")
+    if not old_root.endswith(folders):
+        return _DEFAULT_PREFIX + folders
+    prefix = old_root.removesuffix(folders) or "/"
+    if prefix != _DEFAULT_PREFIX:
+        product.settings["AUTOQML_PREFIX"] = prefix
+    return old_root
 
 
-def _redirect(path: str, text: str, root: str, old_uri: str, uri: str) -> None:
-    """The old qmldir now leads to automoc's copy of the module, so that each type exists once."""
-    lines = [line for line in text.splitlines() if not line.startswith("prefer ")]
-    lines = [f"module {uri}" if line == f"module {old_uri}" else line for line in lines]
-    DiskPath(path).write_text("\n".join([*lines, f"prefer :{root}/", ""]), encoding="utf-8")
+def _types(lines: list[str], root: str) -> tuple[dict[str, list[str]], set[str]]:
+    """The names that a qmldir gives to each URL, and the URLs of its internal types."""
+    names: dict[str, list[str]] = {}
+    internal = set()
+    for match in filter(None, map(_TYPE_LINE.fullmatch, lines)):
+        name = match[1] or match[3]
+        url = posixpath.normpath(posixpath.join(root, match[2] or match[4]))
+        if name not in names.setdefault(url, []):
+            names[url].append(name)
+        if match[3]:
+            internal.add(url)
+    return names, internal
+
+
+def _file_options(
+    product: Product, source: Path, url: str, root: str, names: list[str]
+) -> dict[str, Any]:
+    """What AUTOQML_FILES must say where automoc's defaults would give another path or name."""
+    options: dict[str, Any] = {}
+    way = posixpath.relpath(source.name, product.script)
+    if source.tree is not Tree.SOURCE or url != f"{root}/{way}":
+        options["path"] = url.removeprefix(f"{root}/")
+    stems = [posixpath.basename(path).partition(".")[0] for path in (source.name, url)]
+    usual = [stem for stem in stems if stem.isidentifier() and stem[0].isupper()][:1]
+    if "/+" in url:  # a variant that a file selector chooses has no name of its own
+        return options
+    if names != usual:
+        options["name"] = names[0] if len(names) == 1 else names or False
+    return options

@@ -280,5 +280,8 @@ def _setting(name: str, value: Any) -> Any:
     if isinstance(value, list):
         return [_setting(name, item) for item in value]
     if isinstance(value, dict):
-        return {key: _setting(name, item) for key, item in value.items()}
+        return {
+            _setting(name, key) if isinstance(key, Path) else key: _setting(name, item)
+            for key, item in value.items()
+        }
     return value if isinstance(value, bool) else _escaped_word(value)

@@ -53,8 +53,8 @@ _PROPERTIES = re.compile(
     """,
     re.VERBOSE,
 )
-_QML_PROPERTIES = re.compile(r"QT_QML_(SOURCE_\w+|INTERNAL_TYPE|SKIP_QMLDIR_ENTRY)")
-_QML_ARGUMENTS = ("IMPORTS", "PAST_MAJOR_VERSIONS", "NO_GENERATE_QMLDIR", "ENABLE_TYPE_COMPILER")
+_QML_PROPERTIES = ("QT_QML_SOURCE_VERSIONS",)
+_QML_ARGUMENTS = ("NO_GENERATE_QMLDIR", "ENABLE_TYPE_COMPILER")
 _PACKAGING = ("CPack", "CPack.cmake")
 
 
@@ -75,7 +75,7 @@ def report_unknown(
         if command.name in commands and command.name not in _COMMANDS:
             old.report("unknown", command.place, f"{command.name}({' '.join(command.arguments)})")
         for name, value in _properties_set(command):
-            if _QML_PROPERTIES.fullmatch(name):
+            if name in _QML_PROPERTIES:
                 old.report("qml", command.place, f"{name} {value}")
             elif is_cmakes(name) and not _PROPERTIES.fullmatch(name) and _is_on(value):
                 old.report("unknown", command.place, f"{name} {value}")
