@@ -1,3 +1,3 @@
 """What the SCons tool, the Waf tool and the two commands share. Every module here is private."""
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
