@@ -71,7 +71,7 @@ def run(command, cwd=None, env=None, ok=True, stdin=""):
         timeout=300,
         check=False,
     )
-    text = done.stdout.decode(errors="replace")
+    text = done.stdout.decode(errors="replace").replace("\r\n", "\n")
     assert "Traceback" not in text, text
     assert ok is None or (done.returncode == 0) == ok, text
     return text

@@ -3,6 +3,7 @@
 import re
 import time
 from dataclasses import dataclass, field
+from pathlib import Path
 
 import pytest
 
@@ -59,7 +60,8 @@ class Log(str):
     @property
     def moced(self):
         """The input of each moc output, which moc names in its first comment."""
-        texts = (path.read_text() for path in self.written if path.suffix in (".cpp", ".moc"))
+        outputs = (path for path in self.written if path.suffix in (".cpp", ".moc"))
+        texts = (path.read_text(errors="replace") for path in outputs)
         return sorted(
             name for text in texts for name in re.findall(r"from reading C\+\+ file '(.*)'", text)
         )
@@ -84,11 +86,9 @@ class Project:
     def __init__(self, root, host):
         self.root, self.host = root, host
         self.out = root / "build"
-        self.qt, self.modules, self.cxx = (
-            5,
-            ["Core"],
-            machine.cached_gcc(),
-        )  # Qt 5 compiles twice as fast as Qt 6
+        self.qt = 5  # it compiles twice as fast as Qt 6
+        self.modules = ["Core"]
+        self.cxx = "g++" if machine.IS_WINDOWS else machine.cached_gcc()
         self.generate = {}  # a file in the build tree, and the source file that it is copied from
         self.before = self.after = ""  # lines of the host's own around the targets
         self.setup = ""  # lines for the SConstruct, or for configure()
@@ -143,14 +143,14 @@ class Project:
         return log
 
     def generated(self, pattern="*"):
-        return sorted(
-            path for path in self.out.rglob(pattern) if path.is_file() and "_autogen/" in str(path)
-        )
+        files = filter(Path.is_file, self.out.rglob(pattern))
+        return sorted(path for path in files if "_autogen/" in path.as_posix())
 
     def _sconscripts(self, targets):
+        tools = ["mingw"] if machine.IS_WINDOWS else ["g++", "gcc", "gnulink", "ar", "install"]
         top = f"""import os
-tools = ['g++', 'gcc', 'gnulink', 'ar', 'install']
-env = Environment(tools=tools, ENV=os.environ, CXX={self.cxx!r}, QT_VERSION={self.qt})
+DefaultEnvironment(tools=[])
+env = Environment(tools={tools}, ENV=dict(os.environ), CXX={self.cxx!r}, QT_VERSION={self.qt})
 env.Tool('automoc')
 {f"env.EnableQtModules({self.modules!r})" if self.modules else ""}
 {self.setup}
@@ -186,7 +186,7 @@ SConscript('SConscript', exports='env', variant_dir='build', duplicate={self.dup
             "    opt.load('compiler_cxx automoc')",
             "def configure(conf):",
             f"    conf.env.CXX = {self.cxx.split()!r}",
-            "    conf.load('compiler_cxx automoc')",
+            f"    conf.load('{'gxx' if machine.IS_WINDOWS else 'compiler_cxx'} automoc')",
             f"    conf.check_qt({self.modules!r}, version={self.qt})" if self.modules else "",
             *(f"    {line}" for line in self.setup.splitlines()),
             "def build(bld):",

@@ -324,6 +324,7 @@ def test_compile_commands_name_the_users_sources_and_satisfy_clangd(project):
 
 def test_clean_removes_what_we_wrote(project):
     project.write({**ALPHA, "r.qrc": qrc()}).declare(app("main.cpp alpha.cpp r.qrc")).build()
+    assert {"moc_alpha.cpp", "qrc_r.cpp"} <= {path.name for path in project.generated()}
     project.write({"alpha.h": header("Alpha", macro="")}).call(
         "-c" if project.host == "scons" else "clean"
     )

@@ -14,7 +14,7 @@ CLASHING = {
     **pair("Alpha", "alpha", BODY, "#include <sys/stat.h>", top="struct stat;"),
     "main.cpp": main("alpha.h", "Alpha"),
 }
-APART = "compiling alpha.cpp and its moc output apart"
+APART = "compiled alpha.cpp and its moc output apart"
 
 
 @pytest.mark.parametrize(
@@ -29,7 +29,7 @@ def test_a_fold_that_fails_is_done_apart(tmp_path, host, compiler, flags):
     project = Project(tmp_path / "project", host)
     project.cxx, project.env = compiler, {"CCACHE_DIR": str(tmp_path / "ccache")}
     log = project.write(CLASHING).declare(app(flags=flags)).check("Alpha(take)")
-    assert len(re.findall(r"compiling \S*alpha.cpp and its moc output apart", log)) == 1
+    assert len(re.findall(r"compiled \S*alpha.cpp and its moc output apart", log)) == 1
     assert (project.out / "alpha.dwo").exists() == ("-gsplit-dwarf" in flags)
 
 

@@ -84,3 +84,53 @@ def test_any_other_tool_is_one_call_away(project):
     assert "lconvert" in machine.run([path, "-help"])
     project.before = f"{call}('nosuch')"
     assert "found no nosuch" in project.declare().build(ok=False)
+
+
+def test_lupdate_reads_linked_libraries_and_embedded_scripts(project):
+    files = {
+        "de.ts": catalogue("hallo"),
+        "a.cpp": 'auto text = QObject::tr("from the program");\n',
+        "kit.cpp": 'auto text = QObject::tr("from a library");\n',
+        "r.qrc": qrc("Page.qml"),
+        "Page.qml": 'import QtQml 2.0\nQtObject { property string text: qsTr("from QML") }\n',
+    }
+    kit = target("kit", "kit.cpp", "static")
+    project.write(files).declare(kit, app("a.cpp r.qrc de.ts", use=["kit"])).build_arguments()
+    project.call("lupdate")
+    text = (project.root / "de.ts").read_text()
+    assert all(words in text for words in ("from the program", "from a library", "from QML"))
+
+
+def test_lupdate_that_cannot_read_a_file_changes_nothing(project):
+    files = {
+        "de.ts": catalogue("hallo"),
+        "a.cpp": "",
+        "r.qrc": qrc("Page.qml"),
+        "Page.qml": "Item {",
+    }
+    project.write(files).declare(app("a.cpp r.qrc de.ts")).build_arguments()
+    assert "Page.qml:1" in project.call("lupdate", ok=False)
+    assert (project.root / "de.ts").read_text() == catalogue("hallo")
+
+
+def test_resources_of_one_name_in_a_static_and_a_shared_library(project):
+    files = {"main.cpp": prints_resource("one", "two")}
+    for name in ("one", "two"):
+        files |= {f"{name}/res.qrc": qrc(name), f"{name}/{name}": name, f"{name}/kit.cpp": ""}
+    libraries = [
+        target("first", "one/kit.cpp one/res.qrc", "static"),
+        target("second", "two/kit.cpp two/res.qrc", "shared"),
+    ]
+    program = app("main.cpp", use=["first", "second"])
+    project.write(files).declare(*libraries, program).check("one two")
+    project.write({"two/res.qrc": qrc("one"), "two/one": "other"})
+    assert ":/one" in project.build(ok=False)
+
+
+def test_a_remote_object_gets_moc(project):
+    project.qt, project.modules = 6, ["RemoteObjects"]
+    files = {
+        "clock.rep": "class Clock\n{\n    SIGNAL(rang());\n};\n",
+        "main.cpp": main("rep_clock_source.h", "ClockSource"),
+    }
+    project.write(files).declare(app("main.cpp clock.rep")).check("ClockSource(rang)")

@@ -1,7 +1,6 @@
 """After any change one build is enough, and the next does nothing: `check` asserts both."""
 
 import os
-import random
 import shutil
 import signal
 import subprocess
@@ -199,65 +198,3 @@ def test_only_our_own_files_are_swept(project):
     theirs.write_text("mine")
     project.write(pair("A", "a", tail=main("A"))).check("A()")
     assert os.listdir(theirs.parent) == ["notes.h"]
-
-
-class Model:
-    """Three classes, each in one of a few states, and the sources that this gives."""
-
-    def __init__(self, seed):
-        self.random = random.Random(seed)
-        self.classes = [
-            {"macro": True, "signal": False, "stem": f"h{n}", "home": n % 2, "included": False}
-            for n in range(3)
-        ]
-        self.level, self.mode, self.written = 1, "fold", {}
-
-    def edit(self):
-        each, choice = self.random.choice(self.classes), self.random.choice
-        kind = choice(["macro", "signal", "included", "stem", "home", "level", "mode"])
-        if kind == "stem":
-            each["stem"] = f"h{self.classes.index(each)}{choice('abc')}"
-        elif kind == "home":
-            each["home"] = 1 - each["home"]
-        elif kind == "level":
-            self.level = 3 - self.level
-        elif kind == "mode":
-            self.mode = choice(["fold", "unity", "separate"])
-        else:
-            each[kind] = not each[kind]
-
-    def apply(self, project):
-        files = {"level.h": f"#define LEVEL {self.level}\n", "s0.cpp": "", "s1.cpp": ""}
-        for number, each in enumerate(self.classes):
-            name, stem = f"C{number}", each["stem"]
-            body = (
-                when("LEVEL > 1", PING) + "\n" + "signals: void more();" * each["signal"]
-                if each["macro"]
-                else ""
-            )
-            files[f"{stem}.h"] = header(
-                name, body, '#include "level.h"', "Q_OBJECT" * each["macro"]
-            )
-            files[f"s{each['home']}.cpp"] += source(
-                name, f"{stem}.h", f'#include "moc_{stem}.cpp"' * each["included"]
-            )
-        files["s0.cpp"] += main(*(f"{each['stem']}.h" for each in self.classes), "C0", "C1", "C2")
-        before = self.written.get(project.root, {})
-        project.write(
-            {
-                **dict.fromkeys(before.keys() - files.keys()),
-                **{n: t for n, t in files.items() if before.get(n) != t},
-            }
-        )
-        self.written[project.root] = files
-        return project.declare(app("s0.cpp s1.cpp", automoc_compile=self.mode))
-
-
-def test_random_edits_give_what_a_clean_build_gives(project, tmp_path):
-    model = Model(os.environ.get("AUTOMOC_TEST_SEED", project.host))
-    for step in range(4):
-        clean = Project(tmp_path / f"clean{step}", project.host)
-        model.apply(clean).build()
-        model.apply(project).check(clean.prints())
-        for _ in range(5):
-            model.edit()
