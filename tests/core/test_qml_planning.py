@@ -8,6 +8,8 @@ import machine
 from automoc_core import api
 from automoc_core.engine.plan_store import unpack_notes
 from automoc_core.generators.qml.document import read_document
+from automoc_core.generators.qml.registration import Registration
+from automoc_core.jobs.tool_messages import ToolMessages
 from cxx import header, qml_class
 from made_up_qt import make_qt
 
@@ -233,6 +235,30 @@ def test_only_a_file_that_needs_no_other_module_gets_cxx(tree):
     ]
     assert [job.inputs for job in with_types] == [(str(tree.root / "A.qml"),)]
     assert str(tree.root / "B.qml") in with_types[0].depends
+
+
+@pytest.mark.parametrize(
+    ("line", "count"),
+    [("import Kit auto", 0), ("optional import Kit", 0), ("import QtQuick", 1), ("depends Kit", 1)],
+)
+def test_what_the_module_imports_counts_for_each_file(tree, line, count):
+    plan = Planned(tree, {"A.qml": ITEM}, autoqml_compile="c++", autoqml_qmldir=line).plan
+    assert sum(job.generator == "qmlcachegen" and bool(job.depends) for job in plan.jobs) == count
+
+
+@pytest.mark.parametrize(
+    ("warning", "is_fatal"),
+    [
+        ("Dial is registered multiple times by the following C++ classes: A, B", True),
+        ("Not registering a classInfo which is neither an object, nor a gadget", True),
+        ("Third is declared as foreign type, but cannot be found.", False),
+        ("Refusing to generate non-lowercase name Third for unknown foreign type", False),
+    ],
+)
+def test_a_warning_is_an_error_only_if_the_program_would_lack_the_type(tmp_path, warning, is_fatal):
+    text = f"Warning: a.h:3: {warning}"
+    messages = ToolMessages(Registration.name, text, str(tmp_path), "", Registration.fixes)
+    assert bool(messages.fatal_warning()) == is_fatal
 
 
 @pytest.mark.parametrize(

@@ -173,9 +173,13 @@ def test_the_goal_qmllint_checks_every_module_and_compiles_nothing(project):
     assert project.call("qmllint").compiled == []
 
 
-def test_two_classes_under_one_name_stop_the_build(waf):
+def test_a_class_that_qml_would_lack_stops_the_build(waf):
     waf.qt, waf.modules = 6, ["Qml"]
     named = "QML_NAMED_ELEMENT(Dial)"
     waf.write({"a.h": qml_class("A", 1, named), "b.h": qml_class("B", 2, named), "main.cpp": ""})
     waf.declare(app("main.cpp a.h b.h", autoqml_uri="Demo")).build_arguments()
     assert "QML would know only one of them" in waf.call("autogen", ok=False)
+
+    waf.write({"b.h": qml_class("B", 2, "QML_ELEMENT QML_ADDED_IN_VERSION(2, 1)")})
+    assert "Set AUTOQML_VERSION to '2.1'" in waf.call("autogen", ok=False)
+    waf.declare(app("main.cpp a.h b.h", autoqml_uri="Demo", autoqml_version="2.1")).call("autogen")

@@ -43,6 +43,12 @@ class Module:
         self.installed_types = os.path.join(folder, "qml_install", self.types_name)
 
     @property
+    def imports(self) -> list[str]:
+        """The URIs that come along with this module, and that its own files therefore see."""
+        matches = (re.match(r"(?:\w+ )?import (\S+)", line) for line in self.user_lines)
+        return [match[1] for match in matches if match]
+
+    @property
     def plugin_class(self) -> str:
         """The name that Q_IMPORT_QML_PLUGIN takes. The default is CMake's."""
         for line in self.user_lines:

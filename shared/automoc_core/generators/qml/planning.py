@@ -173,7 +173,7 @@ def _plan_cache(
     for file in files:
         output = os.path.join(module.code_folder, f"{digest(file.resource)}.cpp")
         job = Job(QmlCache.name, (file.path,), (output,), params=tuple(FileParams(file.resource)))
-        if wants_cxx and _knows_all_types_of(module, file):
+        if wants_cxx and _knows_all_types_of(planning, module, file):
             job = _with_types(planning, module, files, job)
         parts.append(builder.add(job))
     loader = os.path.join(module.code_folder, "loader.cpp")
@@ -189,16 +189,16 @@ def _plan_cache(
     return anchor
 
 
-def _knows_all_types_of(module: Module, file: ModuleFile) -> bool:
+def _knows_all_types_of(planning: Planning, module: Module, file: ModuleFile) -> bool:
     """Whether the file imports only Qt's modules and its own.
 
     C++ that relied on another module of the build would have to be compiled again after an edit to
     that module.
     """
-    uris = file.document.modules
-    return not file.is_script and all(
-        uri in (module.uri, "QML") or uri.startswith("Qt") for uri in uris
-    )
+    uris = {*file.document.modules, *module.imports} - {module.uri}
+    if file.is_script or not uris.isdisjoint(_linked_modules(planning)):
+        return False
+    return all(uri == "QML" or uri.startswith("Qt") for uri in uris)
 
 
 def _with_types(planning: Planning, module: Module, files: Sequence[ModuleFile], job: Job) -> Job:

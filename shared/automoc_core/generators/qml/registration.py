@@ -28,6 +28,7 @@ HEADER, SOURCE, FOREIGN = "header", "source", "foreign"
 
 _AT_FIRST_IMPORT = re.compile(r"(?m)^static const QQmlModuleRegistration .*\n")
 _RENAME = "QML would know only one of them. Give the other a name with QML_NAMED_ELEMENT."
+_NO_MAJOR = 255  # in a version that gives only its minor part
 _METATYPES = ("metatypes", "lib*/metatypes", "lib*/*/metatypes", "lib*/*/qt6/metatypes")
 
 
@@ -50,17 +51,9 @@ class Registration(Generator):
 
     name = "qmltyperegistrar"
     program = Program(name, packages=PACKAGES)
+    # Its warnings about an unknown base or foreign type concern only the .qmltypes.
     fixes = (
-        Fix(
-            "is registered multiple times",
-            _RENAME,
-            is_fatal=True,
-        ),
-        Fix(
-            "Refusing to generate non-lowercase name",
-            "QML would not know the type. Include the header of the type in QML_FOREIGN.",
-            is_fatal=True,
-        ),
+        Fix("is registered multiple times", _RENAME, is_fatal=True),
         Fix(
             "Not registering (a )?classInfo",
             "QML would not know the type. Add Q_OBJECT, Q_GADGET or Q_NAMESPACE to it.",
@@ -77,7 +70,7 @@ class Registration(Generator):
         registrar = _Registrar(job, run, params)
         headers = [path for path, role in params.files if role == HEADER]
         sources = [path for path, role in params.files if role == SOURCE]
-        registrar.check_names([*headers, *sources])
+        registrar.check_classes([*headers, *sources])
         code = registrar.code([*headers, *sources], params.function)
         run.write(types_file, run.result("types.qmltypes"))
         part_functions = [f"{params.function}_{digest(source)}" for source in sources]
@@ -114,8 +107,8 @@ class _Registrar:
             if description.get("classes"):
                 self._descriptions[path] = {**description, "inputFile": _name_for_tool(path)}
 
-    def check_names(self, own: Sequence[str]) -> None:
-        """Refuses two classes under one name in QML. Older tools let that pass in silence."""
+    def check_classes(self, own: Sequence[str]) -> None:
+        """Refuses a class that QML would lack, where the tool may let that pass in silence."""
         owners: dict[tuple[str, str], str] = {}
         for path in own:
             for described in self._descriptions.get(path, {}).get("classes", ()):
@@ -125,11 +118,27 @@ class _Registrar:
                     continue
                 name = described["className"] if name == "auto" else name
                 class_name = described["qualifiedClassName"]
-                first = owners.setdefault((name, infos.get("QML.AddedInVersion", "")), class_name)
+                added_in = infos.get("QML.AddedInVersion", "")
+                first = owners.setdefault((name, added_in), class_name)
                 if first != class_name:
-                    file = os.path.join(self._run.top, path)
                     message = f"{class_name} and {first} are both the type {name}\n{_RENAME}"
-                    raise error(message, file, self._run.facts(file).qml_line)
+                else:
+                    message = self._version_fault(name, added_in)
+                if message:
+                    file = os.path.join(self._run.top, path)
+                    line = described.get("lineNumber") or self._run.facts(file).qml_line
+                    raise error(message, file, line)
+
+    def _version_fault(self, name: str, added_in: str) -> str:
+        """`added_in` is a number with the major version in its upper byte."""
+        major, minor = divmod(int(added_in) if added_in.isdecimal() else 0, 256)
+        if major <= self._params.major or major == _NO_MAJOR:
+            return ""
+        return (
+            f"QML would not know {name}, since it is added in version {major}.{minor} of a module "
+            f"that is {self._params.major}.{self._params.minor}\n"
+            f"Set AUTOQML_VERSION to '{major}.{minor}'."
+        )
 
     def code(self, own: Sequence[str], function: str, with_includes: bool = True) -> str:
         run = self._run
