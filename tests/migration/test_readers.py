@@ -1,5 +1,6 @@
 """The readers' rules, with no old tool and no compiler."""
 
+import os
 import subprocess
 
 import pytest
@@ -20,6 +21,7 @@ from automoc_core.buildscripts.readers import moc, shell
 from automoc_core.buildscripts.readers.assembly import assemble
 from automoc_core.buildscripts.readers.cmake.commands import NeedsCMakeError, without_cmake
 from automoc_core.buildscripts.readers.cmake.ninja import read_edges
+from automoc_core.buildscripts.readers.cmake.steps import step_of
 from automoc_core.buildscripts.readers.code import Code
 from automoc_core.buildscripts.readers.flags import sort_flags
 from automoc_core.buildscripts.readers.modes import add_modes
@@ -86,6 +88,20 @@ def test_cmakes_own_commands_do_the_same_without_it(tmp_path, command, written):
 def test_a_command_that_needs_cmake_is_refused(command):
     with pytest.raises(NeedsCMakeError):
         without_cmake(command)
+
+
+def test_kdes_catalogues_are_built_without_its_scripts(tmp_path):
+    msgfmt = '#!/bin/sh\ncp "$3" "$2"'
+    machine.write(tmp_path, {"p o/de/org.a.po": "de", "p o/fr/b.po": "fr", "msgfmt": msgfmt})
+    (tmp_path / "msgfmt").chmod(0o755)
+    start = f"cmake -DGETTEXT_MSGFMT_EXECUTABLE=./msgfmt -DCOPY_TO=l '-DPO_DIR={tmp_path}/p o' -P"
+    (command,) = step_of(f"{start} /kf/build-pofiles.cmake", "", "", "").commands
+    subprocess.run(command, shell=True, cwd=tmp_path, check=True)
+    assert (tmp_path / "l/de/LC_MESSAGES/org.a.mo").read_text() == "de"
+    assert (tmp_path / "l/fr/LC_MESSAGES/b.mo").read_text() == "fr"
+    assert step_of(f"{start} /kf/build-tsfiles.cmake", "", "", "").commands == []
+    machine.write(tmp_path, {"p o/de/scripts/a/a.js": ""})
+    assert not step_of(f"{start} /kf/build-tsfiles.cmake", "", "", "").is_portable
 
 
 def test_a_line_is_split_only_at_its_own_ands():
@@ -196,6 +212,14 @@ def test_the_projects_own_prefix_stays_a_choice(workspace):
     assert (project.prefix, project.installs[0].folder) == ("/opt/p", "bin")
     data = joined('DATA="', Reference(Late.PREFIX), '/share"')
     assert project.products[0].flags.defines == [data, "OTHER=/opt/px"]
+
+
+def test_an_empty_folder_from_configuring_is_installed_as_one(workspace):
+    old = one_program(workspace)
+    folder = f"{workspace.build}/locale"
+    os.mkdir(folder)
+    old.installs = [OldInstall(Installed.FOLDER, folder, "/x", {}, workspace.top, "")]
+    assert assemble(old, workspace).installs[0].source is None
 
 
 def test_modes_differ_in_flags_and_anything_else_is_reported(workspace):

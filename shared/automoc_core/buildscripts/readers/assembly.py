@@ -114,12 +114,29 @@ class _Assembly:
         source: Path | str | None = rule.source or None
         if rule.source and rule.what in (Installed.FILE, Installed.FOLDER):
             source = places.path(rule.source)
-            if not self._make_installed(rule):
+            if self._stays_empty(rule):
+                source = None
+            elif not self._make_installed(rule):
                 self._generated.todo("install", rule.place, rule.source)
                 return
         yield Install(
             rule.what, source, self._destination(rule), rule.options, places.script(rule.home)
         )
+
+    def _stays_empty(self, rule: OldInstall) -> bool:
+        """Whether this is a folder from configuring, into which the scripts put nothing."""
+        generated = self._generated
+        if not self._places.is_built(rule.source) or not os.path.isdir(rule.source):
+            return False
+        made = [*generated.steps, *generated.made_by]
+        if os.listdir(rule.source) or any(path.startswith(rule.source + "/") for path in made):
+            return False
+        return not self._may_write_more()
+
+    def _may_write_more(self) -> bool:
+        """A goal may write files that it does not declare."""
+        goals = self._generated.goals.values()
+        return any(goal.is_default and goal.is_portable and goal.commands for goal in goals)
 
     def _make_installed(self, rule: OldInstall) -> bool:
         generated = self._generated
@@ -136,11 +153,7 @@ class _Assembly:
             if is_needless:
                 return False
             if not generated.can_make(path):
-                # A goal may write files that it does not declare.
-                return self._places.is_built(path) and any(
-                    goal.is_default and goal.is_portable and goal.commands
-                    for goal in generated.goals.values()
-                )
+                return self._places.is_built(path) and self._may_write_more()
         names = generated.need(paths, rule.place)
         for needed in self._project.rules:
             if needed.name in names:

@@ -4,13 +4,12 @@ from __future__ import annotations
 
 import os
 import re
-import shlex
-from collections.abc import Iterator
 
 from .. import shell
 from ..old_build import Step
 from .commands import NeedsCMakeError, without_cmake
 from .configured import Configured, Json
+from .kde import without_kdes_script
 from .ninja import Edge
 from .trace import Command, sections
 
@@ -40,24 +39,13 @@ def step_of(line: str, folder: str, home: str, place: str) -> Step:
                 continue
             if words[1] == step.folder and not any(c.startswith("cd ") for c in step.commands):
                 continue
-        step.commands.append(_kde_form(words) or command)
+        step.commands += without_kdes_script(command, words)
     try:
         translated = [without_cmake(command) for command in step.commands]
         step.commands = [part for command in translated for part in shell.split_at_and(command)]
     except NeedsCMakeError:
         step.is_portable = False
     return step
-
-
-def _kde_form(words: list[str]) -> str:
-    """KDE runs uic from a CMake script, so that the form uses KDE's translations."""
-    values = dict(re.findall(r"-DKDE_UIC_(\w+?)(?::\w+)?=(.*)", "\n".join(words)))
-    if not {"EXECUTABLE", "FILE", "H_FILE"} <= values.keys():
-        return ""
-    options = ["-tr", "tr2i18n"]
-    script = os.path.basename(words[-1])
-    options += ["--include", "klocalizedstring.h"] if not script.startswith("kde4") else []
-    return shlex.join([values["EXECUTABLE"], *options, values["FILE"], "-o", values["H_FILE"]])
 
 
 class Steps:
@@ -72,18 +60,37 @@ class Steps:
         utilities = [target for target in configured.targets if target["type"] == "UTILITY"]
         self._utilities = {self._goal_file(target): target for target in utilities}
 
-    def read(self) -> Iterator[Step]:
+    def read(self) -> list[Step]:
         configured = self._configured
+        steps = []
         for edge in dict.fromkeys(configured.edges.values()):
             if edge.rule == "CUSTOM_COMMAND" and not self._is_cmakes_own(edge):
-                yield self._file_step(edge)
+                steps.append(self._file_step(edge))
+        carriers = []
         for path, target in self._utilities.items():
             calls = configured.calls(target, target.get("backtrace"))
             if calls and not is_the_tools_own(calls[0][0]) and path in configured.edges:
                 goal = self._goal(target, path)
                 runs_tests = any(re.match(r"\S*ctest\b", command) for command in goal.commands)
                 if not runs_tests and goal.goal != "uninstall":  # the scripts have both goals
-                    yield goal
+                    steps.append(goal)
+                if not goal.commands and not calls[0][0].startswith(configured.mirror):
+                    carriers.append(goal)
+        return self._without(carriers, steps)
+
+    def _without(self, carriers: list[Step], steps: list[Step]) -> list[Step]:
+        """Other packages' macros declare goals only to have files built, which a rule can say."""
+        names = self._configured.names
+        needless = {goal.goal for goal in carriers if goal.is_default or not goal.inputs}
+        waiting = [target for target in self._configured.targets if target["name"] not in needless]
+        while waiting:
+            needed = {names.get(entry["id"]) for entry in waiting.pop().get("dependencies", [])}
+            waiting += [t for t in self._utilities.values() if t["name"] in needed & needless]
+            needless -= needed
+        files = {path for goal in carriers if goal.goal in needless for path in goal.inputs}
+        for step in steps:
+            step.is_default |= not files.isdisjoint(step.outputs)
+        return [step for step in steps if step.goal not in needless]
 
     def _goal_file(self, target: Json) -> str:
         return self._configured.built(f"{target['paths']['build']}/CMakeFiles/{target['name']}")

@@ -51,8 +51,9 @@ class Leaf:
         ):  # some projects switch the link off, to run only extra compilers
             self.target = self._read_target(links[0])
             self.target.is_default = is_default
+            needs = set(self._needs(links[0]))
             for step in self.steps:  # the target asks for what it needs
-                step.is_default &= not set(step.outputs) & set(self._needs(links[0]))
+                step.is_default &= needs.isdisjoint(step.outputs)
             old.targets.append(self.target)
         old.written += substitutes(self._variables, self._home, makefile.folder)
         old.packages += [name for name in self._variables.items("PKGCONFIG") if name[0].isalpha()]
