@@ -88,3 +88,19 @@ def test_a_reworked_value_is_refused(tmp_path, monkeypatch, rework):
     monkeypatch.setenv("KEY", "made-up secret")
     with pytest.raises(AutomocError, match="Unset KEY"):
         settle(tmp_path, lambda environ: rework(environ["KEY"]))
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "is_copied"),
+    [
+        ("a.pro", "INCLUDEPATH += ../../src", False),
+        ("a.pri", "INCLUDEPATH += $$PWD/../../src", False),
+        ("CMakeLists.txt", "include_directories(${CMAKE_CURRENT_SOURCE_DIR}/../../src)", False),
+        ("CMakeLists.txt", "include_directories(${CMAKE_SOURCE_DIR}/../../src)", True),
+        ("a.cmake", "include_directories(../../src)", True),
+    ],
+)
+def test_a_way_up_within_the_project_copies_nothing_around_it(tmp_path, name, text, is_copied):
+    machine.write(tmp_path, {f"work/top/examples/one/{name}": text, "src/other.txt": ""})
+    with workspace_for(str(tmp_path / "work/top")) as workspace:
+        assert Path(workspace.copy_of(str(tmp_path / "src"))).exists() == is_copied

@@ -21,7 +21,10 @@ _OLD_BUILD_MARKS = ("CMakeCache.txt", "pyvenv.cfg", "conda-meta")
 # With these files, a tool in the copy would work on the user's own build folder.
 _LEADS_TO_A_BUILD = re.compile(r"CMakeCache\.txt$|\.lock-waf|\.qmake\.stash$")
 _HOST_BUILD_FOLDERS = ("build/scons", "build/waf")
-_UPWARDS = re.compile(r"\.\.(?:/\.\.)*")
+# A way up, with the variable that its path starts with.
+_UPWARDS = re.compile(r"(?:\$[$({]*(\w+)[^\s$]*?)?(\.\.(?:/\.\.)*)")
+_FILES_FOLDER = ("PWD", "CMAKE_CURRENT_LIST_DIR")
+_CURRENT_FOLDER = ("", "CMAKE_CURRENT_SOURCE_DIR", "CMAKE_CURRENT_BINARY_DIR", "OUT_PWD")
 _TAKES_PARENT = re.compile(r"(?i)get_filename_component|parent_path|\$\$dirname")
 # What follows one of these may be the name of something beside the project.
 _MENTION = re.compile(r"""(?:\.\./|[})]/|\$\$\w+/|include\s*[<"])(?=([^/\n]+))""")
@@ -160,18 +163,27 @@ class Workspace:
             return
         text = os.fsdecode(Path(copy).read_bytes())
         self._mentions.update(_MENTION.findall(text))
-        steps = set(_UPWARDS.findall(text) if is_build_file else re.findall(r"(?:\.\./)+", text))
+        own_folder = os.path.dirname(path)
         if is_build_file:
             self.build_files.append(copy)
-            if _TAKES_PARENT.search(text):
-                steps.add("..")
+            ways = self._ways_up(path, text)
             if self.original in text:
                 Path(copy).write_bytes(os.fsencode(self.redirect(text)))
-        # A build file may start a path from the top folder as well as from its own.
-        starts = (
-            [os.path.dirname(path), self.original] if is_build_file else [os.path.dirname(path)]
-        )
-        for start in starts:
-            for step in steps:
-                reached = os.path.normpath(os.path.join(start, step))
-                self._reach = os.path.commonpath([self._reach, reached])
+        else:
+            ways = {os.path.join(own_folder, step) for step in re.findall(r"(?:\.\./)+", text)}
+        self._reach = os.path.commonpath([self._reach, *map(os.path.normpath, ways)])
+
+    def _ways_up(self, path: str, text: str) -> set[str]:
+        """A build file's path starts from its own folder, or else perhaps from the top one."""
+        own_folder = os.path.dirname(path)
+        is_included = not path.endswith(("CMakeLists.txt", ".pro"))
+        found = _UPWARDS.findall(text)
+        if _TAKES_PARENT.search(text):
+            found.append(("any", ".."))
+        ways = set()
+        for variable, step in found:
+            ways.add(os.path.join(own_folder, step))
+            is_current = variable in _CURRENT_FOLDER and not is_included
+            if variable not in _FILES_FOLDER and not is_current:
+                ways.add(os.path.join(self.original, step))
+        return ways

@@ -67,8 +67,7 @@ def value_of(words: Sequence[str], option: str) -> str:
 
 def _with_response_files(words: Sequence[str], folder: str) -> Iterator[str]:
     for word in words:
-        path = Path(folder, word.removeprefix("@"))
-        if word.startswith("@") and path.is_file():
+        if word.startswith("@") and (path := Path(folder, word[1:])).is_file():
             yield from filter(None, os.fsdecode(path.read_bytes()).splitlines())
         else:
             yield word

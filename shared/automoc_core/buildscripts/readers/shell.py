@@ -10,6 +10,7 @@ _TOKEN = re.compile(
     r"""\d?[<>]+(?:&\d)?|&&|\|\||[;|&()]|(?:[^\s'"\\&|;<>()]|\\.|'[^']*'|"(?:\\.|[^"\\])*")+""",
     re.DOTALL,
 )
+_QUOTING = re.compile(r"""['"\\]""")
 _OPERATOR = re.compile(r"\d?[<>]|[;|&()]")
 
 
@@ -22,7 +23,7 @@ def is_operator(token: str) -> bool:
 
 
 def unquoted(token: str) -> str:
-    return "".join(shlex.split(token))
+    return "".join(shlex.split(token)) if _QUOTING.search(token) else token
 
 
 def words(line: str) -> list[str]:

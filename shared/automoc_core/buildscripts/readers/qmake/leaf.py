@@ -42,7 +42,7 @@ class Leaf:
         links = [recipe for recipe in makefile.recipes.values() if self._link_index(recipe) >= 0]
         default = makefile.reach("first") if is_default else []
         for recipe in makefile.recipes.values():
-            is_compile = recipe.name in self._objects and self._compile_words(recipe)
+            is_compile = recipe.name in self._objects and _compile_line(recipe)
             if recipe not in links and not is_compile and self._is_the_projects(recipe):
                 self.steps.append(self._step(recipe, recipe.name in default))
         old.steps += self.steps
@@ -129,16 +129,12 @@ class Leaf:
         starts = [line.startswith(("$(LINK) ", "$(AR) ")) for line in recipe.lines]
         return starts.index(True) if any(starts) else -1
 
-    def _compile_words(self, recipe: Recipe) -> list[str]:
-        lines = [line for line in recipe.lines if line.startswith(("$(CXX) -c", "$(CC) -c"))]
-        return shlex.split(self.makefile.command(lines[0], recipe)) if lines else []
-
     def _needs(self, link: Recipe) -> list[str]:
         """The generated files that the link and its compiles wait for."""
         makefile = self.makefile
         names = list(link.inputs)
         for name in self._objects:
-            if name in makefile.recipes and self._compile_words(makefile.recipes[name]):
+            if name in makefile.recipes and _compile_line(makefile.recipes[name]):
                 names += makefile.recipes[name].inputs
         made = {path for step in self.steps for path in step.outputs}
         return [path for path in dict.fromkeys(map(makefile.absolute, names)) if path in made]
@@ -194,7 +190,7 @@ class Leaf:
         prefix_headers = [r.inputs[0] for name, r in makefile.recipes.items() if ".gch/" in name]
         for name in self._objects:
             recipe = makefile.recipes.get(name, Recipe(name))
-            words = self._compile_words(recipe)
+            words = shlex.split(makefile.command(_compile_line(recipe), recipe))
             if not words:
                 if name not in makefile.recipes:
                     target.link.insert(0, name)  # an object that the project has brought
@@ -284,3 +280,7 @@ class Leaf:
         if is_program or os.access(source, os.X_OK):
             options["permissions"] = 0o755
         return OldInstall(Installed.FILE, source, folder, options, self._home, place)
+
+
+def _compile_line(recipe: Recipe) -> str:
+    return next((line for line in recipe.lines if line.startswith(("$(CXX) -c", "$(CC) -c"))), "")

@@ -143,8 +143,10 @@ class _Walk:
         for other in earlier:
             for step in other.steps:
                 is_wanted = step.is_default or bool(other.target and not step.goal)
-                if leaf.target and is_wanted and step.is_portable and not recognise(step):
-                    leaf.target.files += [path for path in step.outputs if path.endswith(".h")]
+                headers = [path for path in step.outputs if path.endswith(".h")]
+                matters = is_wanted and step.is_portable and bool(headers or step.goal)
+                if leaf.target and matters and not recognise(step):
+                    leaf.target.files += headers
                     leaf.target.depends += [step.goal] if step.goal else []
         if leaf.target:
             self.order[leaf.target.name] = [other.makefile for other in (*earlier, leaf)]
