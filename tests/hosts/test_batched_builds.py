@@ -32,7 +32,7 @@ def test_a_clash_that_only_the_compiler_sees_fails_once(project):
         "named.h": "#pragma once\n" + hidden,
     }
     project.write({**CLASSES, **files}).declare(app(SOURCES, autounity=True))
-    assert "b.cpp outside its batch" in project.check("A(ping) B()")
+    assert project.check("A(ping) B()").count("outside its batch") == 1
     project.write({"named.h": "#pragma once\n\n" + hidden + "int more();\n"})
     assert "outside its batch" not in project.check("A(ping) B()")
 

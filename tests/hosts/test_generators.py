@@ -133,4 +133,5 @@ def test_a_remote_object_gets_moc(project):
         "clock.rep": "class Clock\n{\n    SIGNAL(rang());\n};\n",
         "main.cpp": main("rep_clock_source.h", "ClockSource"),
     }
-    project.write(files).declare(app("main.cpp clock.rep")).check("ClockSource(rang)")
+    project.write(files).declare(app("main.cpp clock.rep")).build()
+    assert project.prints().startswith("ClockSource(rang)[Clock]")
