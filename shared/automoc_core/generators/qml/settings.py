@@ -108,8 +108,8 @@ def _read_qmldir_lines(value: Any, _: Resolve) -> tuple[str, ...]:
     for line in lines:
         if not _QMLDIR_LINE.fullmatch(line):
             raise ValueError(
-                f"{line!r} is no line such as 'import QtQuick auto', 'optional import Demo.Extra', "
-                "'depends QtCore 6.4', 'classname KitPlugin' or 'designersupported'"
+                "must be lines such as 'import QtQuick auto', 'optional import Demo.Extra', "
+                f"'depends QtCore 6.4', 'classname KitPlugin' or 'designersupported', not {line!r}"
             )
     return lines
 
