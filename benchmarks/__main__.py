@@ -9,12 +9,13 @@ from pathlib import Path
 from .builds import builds, clang, plain, qt6
 from .chart import draw
 from .idle import chain, idle, scale
+from .qml import qml
 from .scanning import scan
 from .shapes import resource, shapes
 
 _PARTS = {
     part.__name__: part
-    for part in (builds, plain, clang, qt6, idle, chain, scale, shapes, resource, scan)
+    for part in (builds, plain, clang, qt6, qml, idle, chain, scale, shapes, resource, scan)
 }
 _FOLDER = Path(__file__).resolve().parent.parent / "build" / "benchmark"
 
