@@ -122,6 +122,27 @@ def test_a_clash_with_moc_output_is_compiled_apart_and_joined(alpha):
     ]
 
 
+@pytest.mark.parametrize(
+    ("messages", "is_ours"),
+    [
+        ("qmetatype.h:9:1: error: too late\nid.h:4:1: note: in expansion of macro 'DECLARE'", True),
+        (
+            "list.h: In instantiation of 'f':\nid.h:4:1:   required from here\nlist.h:9:1: error: x",
+            True,
+        ),
+        ("qdebug.h:9:1: error: typo\n./a.cpp:4:1: note: in expansion of macro 'qDebug'", False),
+        (
+            "list.h: In instantiation of 'f':\na.cpp:4:1:   required from here\nlist.h:9:1: error: x",
+            False,
+        ),
+    ],
+)
+def test_an_error_in_a_macro_or_template_goes_by_who_has_used_it(alpha, messages, is_ours):
+    shell = compile_(alpha, "a.cpp", when("a.cpp+moc_a.cpp", messages))
+    assert ("join" in shell.steps) == is_ours
+    assert shell.outcome.failed != is_ours
+
+
 def test_moc_output_that_also_fails_alone_is_reported_once_and_not_as_a_clash(alpha):
     messages = in_moc_output(alpha)
     shell = compile_(alpha, "a.cpp", lambda step: messages if "moc_a" in step else "")

@@ -22,6 +22,19 @@ def test_include_folders_come_in_the_compilers_order():
     assert found.includes == ("/top/q", "/top/a", "/b", "/top/c", "/top/d", "/p", "/s", "/z")
 
 
+@pytest.mark.parametrize(
+    ("words", "folder"),
+    [
+        ("--sysroot=/ -I=/sdk", "/sdk"),
+        ("--sysroot /root/ -isystem $SYSROOT/sdk", "/root/sdk"),
+        ("--sysroot=root -I=/sdk", "/top/root/sdk"),
+        ("-I=/sdk", "/sdk"),
+    ],
+)
+def test_an_include_folder_in_the_sysroot(words, folder):
+    assert flags(f"g++ {words}").includes == (folder,)
+
+
 def test_the_last_word_on_a_macro_wins():
     assert flags("g++ -DA -D B=1 -UA -UB -DB=2 -Wp,-DC -Xpreprocessor -DF(x)=x").macros == (
         "-UA",

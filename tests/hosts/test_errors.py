@@ -6,7 +6,7 @@ import pytest
 
 import machine
 from cxx import ALPHA, PING, form, header, inline, main, pair, qrc, source, when
-from projects import app, target
+from projects import app, only_under, target
 
 
 def fails(project, *patterns):
@@ -148,6 +148,25 @@ def test_old_output_among_the_sources_is_warned_of(project):
     machine.run([machine.qt_tool("moc"), "alpha.h", "-o", "moc_alpha.cpp"], project.root)
     log = project.declare(app()).check("Alpha(ping)")
     assert re.search(r"(?m)^alpha\.cpp:3: warning: moc_alpha\.cpp is old moc output", log)
+
+
+@only_under("scons")
+def test_old_outputs_that_a_glob_lists(project):
+    project.write({**ALPHA, "r.qrc": qrc("main.cpp")})
+    machine.run([machine.qt_tool("moc"), "alpha.h", "-o", "moc_alpha.cpp"], project.root)
+    log = project.declare(app("main.cpp alpha.cpp moc_alpha.cpp")).check("Alpha(ping)")
+    assert "moc_alpha.cpp:1: warning: moc_alpha.cpp is old moc output" in log
+    project.write({"alpha.h": header("Alpha", PING + "\npublic slots:\n    void more() {}")})
+    fails(project, r"^moc_alpha\.cpp:1: error: this old output no longer matches alpha\.h")
+    machine.run([machine.qt_tool("rcc"), "r.qrc", "-o", "qrc_r.cpp"], project.root)
+    project.declare(app("main.cpp alpha.cpp r.qrc qrc_r.cpp"))
+    fails(project, r"^qrc_r\.cpp:1: error: this is old rcc output, which would hide r\.qrc")
+
+
+@only_under("scons")
+def test_broken_translations_are_reported_at_their_line(project):
+    project.write({"m.cpp": "", "de.ts": "<TS>\n\n<context></TS>"}).declare(app("m.cpp de.ts"))
+    fails(project, r"^de\.ts:3: error: lrelease: Opening and ending tag")
 
 
 def test_a_failed_generator_stops_only_what_needs_it(project):

@@ -28,6 +28,13 @@ def test_an_optional_module(project):
     assert "Xml" not in log
 
 
+def test_a_modules_name_asks_for_its_version_unless_one_is_set(project):
+    project.qt, project.modules = None, ["Qt5Core"]
+    project.write({"main.cpp": HAS_SQL}).declare(app("main.cpp")).check("Qt 5, QT_SQL_LIB")
+    project.qt = 6
+    project.declare(app("main.cpp")).check("Qt 6, QT_SQL_LIB")
+
+
 def test_a_script_states_its_least_version(project):
     if project.host == "scons":
         project.setup = "print('found', env['QT_FULL_VERSION'])\n"

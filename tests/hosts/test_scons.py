@@ -214,6 +214,16 @@ def test_msvs_project_lists_generated_files(scons):
     assert "<Filter>Other Files" in entry[:40]
 
 
+def test_autogen_files_in_a_variant_folder_leave_the_next_build_idle(scons):
+    lines = "env.AutogenFiles(env.Program('app', ['main.cpp', 'alpha.cpp']))"
+    declare(scons.write(ALPHA), lines).check("Alpha(ping)")
+
+
+def test_an_include_folder_that_starts_with_two_slashes(scons):
+    files = {**ALPHA, "alpha.h": header("Alpha", PING, "#include <level.h>"), "sdk/level.h": ""}
+    scons.write(files).declare(app(flags=[f"-I/{scons.root}/sdk"])).check("Alpha(ping)")
+
+
 def test_sconsign_still_reads_the_database(scons):
     scons.write(ALPHA).declare(app()).call("autogen")
     done = subprocess.run(

@@ -21,8 +21,9 @@ def check_qt(conf: Any, modules: Any = "Core", version: Any = None) -> bool:
     """Waf itself adds `mandatory=False`, with which a failure returns None."""
     env = conf.env
     conf.start_msg("Checking for Qt")
+    version = version or _version_wanted(env) or api.qt.version_named(modules)
     try:
-        maker = flag_maker(conf, version or _version_wanted(env), search_environ(conf))
+        maker = flag_maker(conf, version, search_environ(conf))
         _require_one_qt(env, maker.qt)
         names = api.qt.module_names(modules)
         # With those that they need, so that qt_modules= may name less than was checked.
@@ -33,7 +34,7 @@ def check_qt(conf: Any, modules: Any = "Core", version: Any = None) -> bool:
     qt = maker.qt
     conf.end_msg(f"{api.qt.dotted(qt.version)}, from {qt.origin}")
     set_aside(env, qt)
-    env._AUTOMOC_QT_ASKED = str(version or _version_wanted(env) or "")
+    env._AUTOMOC_QT_ASKED = str(version or "")
     env._AUTOMOC_QT_HEADERS = qt.headers
     env.QT_VERSION = qt.major
     env.QT_FULL_VERSION = api.qt.dotted(qt.version)

@@ -17,6 +17,7 @@ _PRECOMPILED_FAULT = re.compile(
     r"(?i)precompiled|\bPCH\b|AST file|after instantiation|internal compiler error"
 )
 _CLASH = re.compile(r"redefin|redeclar|ambiguous|conflict|previous|in expansion of|expanded from")
+_USED_ELSEWHERE = re.compile(r"(?i)in instantiation of|in expansion of macro")
 _NOT_THE_CODES_FAULT = ("-Werror", "internal compiler error", "Assembler messages")
 
 
@@ -42,9 +43,9 @@ def may_be_generated_codes_fault(text: str | None, source: str, generated: Itera
     # A generated file is known by its folder, since the wrapper has the source's own name.
     if any("/".join(path.split(os.sep)[-2:]) in first for path in generated):
         return True
-    # Clang does not say who has asked for an implicit member, such as a copy constructor.
+    # The chain of includes leads to the template or macro, and not to the code that has used it.
     place = rf"{re.escape(os.path.basename(source))}:\d+:\d+"
-    return "in instantiation of" in first and not re.search(place, first)
+    return bool(_USED_ELSEWHERE.search(first)) and not re.search(place, first)
 
 
 def may_be_precompiled_fault(text: str | None, source: str, is_users_header: bool) -> bool:

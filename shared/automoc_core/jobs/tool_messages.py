@@ -10,7 +10,7 @@ from ..base.diagnostics import AutomocError, error
 
 # GCC's form, and MSVC's, which moc uses on Windows: a.h(12:1): error: ...
 _PLACE = (
-    r"(?m)^(?:Error[^:\n]*: |.*ERROR: |lupdate error: )?(?P<path>.+?)"
+    r"(?m)^(?:Error[^:\n]*: |.*ERROR: |\w+(?: error)?: (?:Parse error at )?)?(?P<path>.+?)"
     r"(?::(?P<line>\d+):(?:\d+:)?|\((?P<msvc_line>\d+)(?::\d+)?\):) "
 )
 _ERROR = re.compile(_PLACE + r"(?:[Ee]rror: )?(?![Ww]arning|[Nn]ote)(?P<cause>.*)")

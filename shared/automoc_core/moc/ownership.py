@@ -31,7 +31,7 @@ class Ownership:
         self._files = planning.files
         self._target = planning.target
         self._selection = selection
-        self._by_hand: set[str] = set()  # classes whose moc output is already among the sources
+        self._by_hand: dict[str, int] = {}  # for a class: the unit that already has its moc output
         # These two go by a name's last part.
         self._classes: dict[str, list[_Declared]] = {}
         self._types: dict[str, list[_Declared]] = {}
@@ -46,7 +46,12 @@ class Ownership:
         """Whether the user already runs moc on this file."""
         if self._target.is_left_to_script(path):
             return True
-        return any(found.name in self._by_hand for found in self._files.facts(path).classes)
+        return self.unit_with_output(path) is not None
+
+    def unit_with_output(self, path: str) -> int | None:
+        """The unit whose own code holds moc's output for this file."""
+        units = (self._by_hand.get(found.name) for found in self._files.facts(path).classes)
+        return next((unit for unit in units if unit is not None), None)
 
     def condition(self, identity: str) -> str:
         """Empty unless every definition of the header's members stands under an #if."""
@@ -76,7 +81,7 @@ class Ownership:
                 owners[key] = self._owner(unit, member)
             owner = owners[key]
             if member.name == "staticMetaObject":
-                self._by_hand.add(owner.name if owner else member.owner)
+                self._by_hand[owner.name if owner else member.owner] = unit
             elif owner and counts:
                 definition = Definition(unit, part, member, owner.name)
                 self.definitions.setdefault(owner.file, []).append(definition)

@@ -70,6 +70,7 @@ class Placement:
         selected = self._selection.selected.get(key)
         path = selected.path if selected else self._reach.any_path(key)
         if self._ownership.by_hand(path):
+            self._check_listed_output(path)
             return None, ("by_hand",)
         if key in self._others.owners:
             return None, ("other_owner", self._others.owners[key])
@@ -85,6 +86,16 @@ class Placement:
         if not self._target.settings[settings.ENABLED]:
             return None, ("off",)
         return None, ("unowned" if self._selection.is_relaxed else "strict",)
+
+    def _check_listed_output(self, path: str) -> None:
+        """A glob takes the moc_x.cpp that an earlier build has left among the sources."""
+        unit = self._ownership.unit_with_output(path)
+        if unit is None or not self._selection.covers(unit) or self._selection.skipped(path):
+            return
+        source = self._target.units[unit].source
+        if self._selection.is_old_output(source):
+            self._selection.warn_of_old_output(source, source, 1)
+            self._jobs.check_old_output(unit, path, source)
 
     def _place_included(
         self, key: str, inclusions: list[UnitInclusion], selected: Selected | None

@@ -82,6 +82,14 @@ class Selection:
         variant = self.variant(path, unit)
         return self._files.identity(path) + (f" as {variant} {unit}" if variant else "")
 
+    def is_old_output(self, path: str) -> bool:
+        return not self._files.generated(path) and _MOC_BANNER in self._files.read(path)[:400]
+
+    def warn_of_old_output(self, old: str, path: str, line: int) -> None:
+        messages = self._planning.messages
+        cause = f"{messages.show(old)} is old moc output; it shadows automoc's and will go stale"
+        messages.warn(path, line, f"{cause}\nDelete it.")
+
     def _select(self, selected: Selected, even_without_macro: bool = False) -> None:
         if self.skipped(selected.path):
             return
@@ -140,19 +148,10 @@ class Selection:
             if found and not self.skipped(found):
                 inclusion = UnitInclusion(unit, Inclusion(path, include, found, always))
                 self.inclusions.setdefault(self.key(found, unit), []).append(inclusion)
-        elif self._is_old_output(existing):
-            messages = self._planning.messages
-            messages.warn(
-                path,
-                include.line,
-                f"{messages.show(existing)} is old moc output; "
-                "it shadows automoc's and will go stale\nDelete it.",
-            )
+        elif self.is_old_output(existing):
+            self.warn_of_old_output(existing, path, include.line)
             if found := self._input_of(unit, path, include, must_exist=False):
                 self.old_outputs.append(OldOutput(unit, found, existing))
-
-    def _is_old_output(self, path: str) -> bool:
-        return not self._files.generated(path) and _MOC_BANNER in self._files.read(path)[:400]
 
     def _input_of(self, unit: int, path: str, include: Include, must_exist: bool) -> str | None:
         included = IncludedOutput(self._planning, unit, path, include, self._suffixes)

@@ -16,7 +16,7 @@ from .build_flags import (
     with_debug_suffix,
 )
 from .headers import Qt, dotted, qt_on_path
-from .module_names import module_key, module_names
+from .module_names import module_key, module_names, version_named
 
 if TYPE_CHECKING:
     from .layouts import Installation
@@ -37,6 +37,7 @@ __all__ = [
     "run_path",
     "standard_flags",
     "uses_debug_runtime",
+    "version_named",
     "version_wanted",
     "with_debug_suffix",
     "with_qt",

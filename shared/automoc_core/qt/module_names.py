@@ -18,6 +18,12 @@ def module_names(value: Any) -> list[str]:
     return [re.sub(r"^Qt[456]?(?:::)?(?=[A-Z3])", "", name) for name in names]
 
 
+def version_named(value: Any) -> int | None:
+    """5 for modules such as 'Qt5Widgets'."""
+    match = re.search(r"\bQt([456])(?:::|[A-Z3])", " ".join(map(str, flatten(value))))
+    return int(match[1]) if match else None
+
+
 def module_key(name: str) -> str:
     """What CMake's and qmake's spellings of a module have in common, such as guiprivate."""
     key = re.sub(r"[-_]", "", name.lower())

@@ -117,7 +117,10 @@ class NodeFiles:
         node = self._folders.get(path)
         if node is None:
             parent, name = os.path.split(path)
-            node = self.folder(parent).Dir(_as_relative(name)) if name else self._top.Dir(path)
+            if name:
+                node = self.folder(parent).Dir(_as_relative(name))
+            else:  # Python keeps two slashes at a path's start, and SCons takes them for no root
+                node = self._top.Dir("/" if path == "//" else path)
             self._folders[path] = node
         return node
 

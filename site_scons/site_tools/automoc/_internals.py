@@ -79,13 +79,15 @@ def script_folder(env: Any) -> Any:
 
 
 def from_top_folder(env: Any, work: Callable[[], Any]) -> Any:
-    """SCons spells a command's paths from its current folder, which in a build is the top one."""
-    here = env.fs.getcwd()
-    env.fs.chdir(env.fs.Top)
+    """SCons spells paths, and opens its database, from the folder that is current in a build."""
+    scripts_folder = env.fs.getcwd()
+    working_folder = os.getcwd()
+    env.fs.chdir(env.fs.Top, True)
     try:
         return work()
     finally:
-        env.fs.chdir(here)
+        env.fs.chdir(scripts_folder)
+        os.chdir(working_folder)
 
 
 def variable_names(env: Any) -> list[str]:

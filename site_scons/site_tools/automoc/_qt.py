@@ -47,8 +47,10 @@ def with_qt(env: Any, flags: api.Flags) -> api.Flags:
 def EnableQtModules(env: Any, modules: Any, mandatory: bool = True) -> bool:  # noqa: N802
     """Sets all that compiling and linking with these Qt modules needs."""
     compiler = _users_flags(env)
+    version = env.get("QT_VERSION") or api.qt.version_named(modules)
+    asking = _internals.with_overrides(env, {"QT_VERSION": version})
     try:
-        maker = or_stop(env, lambda: _flag_maker(env, compiler))
+        maker = or_stop(env, lambda: _flag_maker(asking, compiler))
         flags = or_stop(env, lambda: maker.flags(api.qt.module_names(modules)))
     except SCons.Errors.UserError:
         if mandatory:

@@ -16,6 +16,7 @@ from ...scan.qt_xml import Element, read_elements
 from .resources import FILES, Entry, RccParams, files_output, listed_outputs
 
 _RCC = "rcc"
+_BANNER = b"Resource object code"
 
 
 class _Place(NamedTuple):
@@ -31,6 +32,7 @@ def plan_resources(planning: Planning) -> None:
     listed = listed_outputs(target, planning.top)
     uses = Counter(identifier(stem(path)) for path in listed)
     for path, output in listed.items():
+        _refuse_old_output(planning, path)
         name = identifier(stem(path))
         if uses[name] > 1:
             name += "_" + digest(portable(path, planning.top))
@@ -53,6 +55,16 @@ def embed_files(planning: Planning, name: str, contents: Mapping[str, str], outp
         first, *others = dict.fromkeys(contents.values())
         params = tuple(RccParams(name, tuple(entries)))
         planning.builder.add_source(Job(_RCC, (first,), (output,), tuple(others), params=params))
+
+
+def _refuse_old_output(planning: Planning, qrc: str) -> None:
+    """A glob takes the qrc_x.cpp that an earlier build has left, whose files would hide ours."""
+    files = planning.files
+    for unit in planning.target.units:
+        is_named_so = stem(unit.source) == f"qrc_{stem(qrc)}" and not files.generated(unit.source)
+        if is_named_so and _BANNER in files.read(unit.source)[:400]:
+            cause = f"this is old rcc output, which would hide {planning.messages.show(qrc)}"
+            planning.messages.error(unit.source, 1, f"{cause}\nDelete it.")
 
 
 def _resource_name(path: str, language: str = "") -> str:
