@@ -74,6 +74,7 @@ class CMake:
         read_installs(configured, old)
         ctest = os.path.join(os.path.dirname(os.path.realpath(self._program)), "ctest")
         read_tests(configured, old, ctest if os.path.exists(ctest) else "ctest", environ)
+        self._forget_unread(workspace, configured, old)
         commands = self._ask("--help-command-list").split()
         report_unknown(configured, old, commands, self._ask("--help-property-list").split())
         return old
@@ -123,6 +124,14 @@ class CMake:
                 "Mend that, or pass the settings that it needs with -D NAME=VALUE.",
                 os.path.join(workspace.top, "CMakeLists.txt"),
             )
+
+    def _forget_unread(self, workspace: Workspace, configured: Configured, old: OldBuild) -> None:
+        """Each environment variable that a build file names may cost another run of CMake."""
+        read = {command.file for command in configured.commands}
+        read.update(written.source for written in old.written)
+        workspace.build_files = [
+            path for path in workspace.build_files if path in read or path.endswith(".in")
+        ]
 
     def _report_compiler(self, compiler: str, old: OldBuild) -> None:
         usual = [os.path.realpath(shutil.which(name) or name) for name in ("c++", "g++")]
