@@ -104,3 +104,26 @@ def test_a_way_up_within_the_project_copies_nothing_around_it(tmp_path, name, te
     machine.write(tmp_path, {f"work/top/examples/one/{name}": text, "src/other.txt": ""})
     with workspace_for(str(tmp_path / "work/top")) as workspace:
         assert Path(workspace.copy_of(str(tmp_path / "src"))).exists() == is_copied
+
+
+def test_a_build_file_above_the_project_brings_what_it_names_beside_itself(tmp_path):
+    files = {
+        "example/all.pro": "SUBDIRS = ../kit.pro",
+        "kit.pro": "include(kit.pri)\nSOURCES=src/a.cpp",
+        "kit.pri": "HEADERS = *.h",
+    }
+    machine.write(tmp_path, {**files, "src/a.cpp": "", "a.h": "", "unnamed.cpp": ""})
+    with workspace_for(str(tmp_path / "example")) as workspace:
+        names = sorted(os.listdir(Path(workspace.top).parent))
+        assert names == ["a.h", "example", "kit.pri", "kit.pro", "src"]
+
+
+@pytest.mark.parametrize("way_up", ["..", "../..", "../../.."])
+def test_what_is_written_above_the_build_folder_stays_in_the_scratch_folder(tmp_path, way_up):
+    with workspace_for(str(tmp_path)) as workspace:
+        program = Path(workspace.build, way_up, "bin/app").resolve()
+        assert program.is_relative_to(workspace.scratch)
+        assert workspace.place_in_build(str(program)) == "bin/app"
+        program.parent.mkdir()
+        workspace.reset()
+        assert not program.parent.exists()

@@ -28,6 +28,8 @@ _CURRENT_FOLDER = ("", "CMAKE_CURRENT_SOURCE_DIR", "CMAKE_CURRENT_BINARY_DIR", "
 _TAKES_PARENT = re.compile(r"(?i)get_filename_component|parent_path|\$\$dirname")
 # What follows one of these may be the name of something beside the project.
 _MENTION = re.compile(r"""(?:\.\./|[})]/|\$\$\w+/|include\s*[<"])(?=([^/\n]+))""")
+# A build file above the project names what is beside it with no way up.
+_FIRST_NAME = re.compile(r"""(?<![^\s(="'])[^\s()="'/$]+""")
 
 
 @contextmanager
@@ -53,7 +55,10 @@ class Workspace:
         self.scratch = scratch
         self.mirror = os.path.join(scratch, "copy")
         self.top = self.copy_of(original)
-        self.build = os.path.join(scratch, "build")
+        # A path such as `DESTDIR = ../../bin` must not lead out of the scratch folder, so the
+        # build folder lies as deep as the project does.
+        self._builds = os.path.join(scratch, "build")
+        self.build = os.path.join(self._builds, *("_" for _ in Path(original).parts))
         self.build_files: list[str] = []  # the copies of the old tool's files
         self._reach = original  # the highest folder that the project's files name
         self._mentions: set[str] = set()
@@ -61,7 +66,7 @@ class Workspace:
 
     def reset(self) -> None:
         """Starts again from the user's files, with an empty build folder."""
-        for folder in (self.mirror, self.build):
+        for folder in (self.mirror, self._builds):
             if os.path.exists(folder):
                 shutil.rmtree(folder)
         os.makedirs(self.build)
@@ -77,6 +82,12 @@ class Workspace:
 
     def copy_of(self, path: str) -> str:
         return os.path.join(self.mirror, os.path.splitdrive(path)[1].lstrip(os.sep))
+
+    def place_in_build(self, path: str) -> str:
+        """Where the scripts put a file that the old tool writes, from the top of their build."""
+        start = self.top if is_under(path, self.mirror) else self.build
+        parts = Path(os.path.relpath(path, start)).parts
+        return "/".join(part for part in parts if part != "..") or "."
 
     def redirect(self, text: str) -> str:
         """The text with the project's own path replaced by that of the copy."""
@@ -167,6 +178,8 @@ class Workspace:
         if is_build_file:
             self.build_files.append(copy)
             ways = self._ways_up(path, text)
+            if own_folder != self.original and is_under(self.original, own_folder):
+                self._mentions.update(_FIRST_NAME.findall(text))
             if self.original in text:
                 Path(copy).write_bytes(os.fsencode(self.redirect(text)))
         else:

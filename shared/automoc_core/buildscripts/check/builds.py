@@ -97,7 +97,7 @@ class Builds:
             facts = folders.compile_facts("", flags, entry["directory"])
             outcome.compiles.setdefault(folders.plain(source), []).append(facts)
         for target in self.targets:
-            path = os.path.join(build, self._inner(target.file))
+            path = os.path.join(build, workspace.place_in_build(target.file))
             if os.path.isfile(path):
                 outcome.products[target.name] = read_binary(path, target.kind is not Kind.STATIC)
         for path in filter(os.path.isfile, files_under(build)):
@@ -107,13 +107,6 @@ class Builds:
             self._run(install, top)
         outcome.installed = self._installed(build)
         return outcome
-
-    def _inner(self, path: str) -> str:
-        """Where the scripts put a file that the old tool has put here."""
-        workspace = self._workspace
-        if path.startswith(workspace.mirror):
-            return os.path.relpath(path, workspace.top).replace("../", "")
-        return os.path.relpath(path, workspace.build)
 
     def _old_outcome(self, old: OldBuild) -> Outcome:
         workspace = self._workspace
@@ -138,10 +131,10 @@ class Builds:
         for path in (path for step in old.steps if not step.is_for_tools for path in step.outputs):
             # What Qt's tools make is judged by the symbols and the resources, but for forms.
             is_judged_here = path not in by_qt or path.endswith((".h", ".qm"))
-            if is_judged_here and not _BOOKKEEPING.search(self._inner(path)):
+            if is_judged_here and not _BOOKKEEPING.search(workspace.place_in_build(path)):
                 paths.append(path)
         for path in filter(os.path.isfile, paths):
-            outcome.generated[self._inner(path)] = _digest(path, folders)
+            outcome.generated[workspace.place_in_build(path)] = _digest(path, folders)
         return outcome
 
     def _is_qml_plugin(self, source: str) -> bool:

@@ -6,6 +6,7 @@ import os
 import re
 import shutil
 import sysconfig
+from collections.abc import Iterator
 
 from ...base.names import is_under
 from ..model import Late, Path, Reference, Tree, Word, joined
@@ -25,6 +26,13 @@ _END = r"(?![\w.+-])"
 def qt_tool_name(program: str) -> str:
     match = _QT_TOOL.fullmatch(os.path.basename(program))
     return match[1] if match else ""
+
+
+def _upwards(start: str, end: str) -> Iterator[str]:
+    """A folder, and then each of its parents as far as `end`."""
+    while is_under(start, end):
+        yield start
+        start = os.path.dirname(start)
 
 
 class Places:
@@ -49,12 +57,9 @@ class Places:
     def path(self, path: str) -> Path:
         if not self.is_own(path):
             return Path(Tree.SYSTEM, path)
-        if not is_under(path, self._workspace.mirror):
-            return Path(Tree.BUILD, os.path.relpath(path, self.build))
-        name = os.path.relpath(path, self.top)
-        if path in self._moved:
-            return Path(Tree.BUILD, name.replace("../", ""))
-        return Path(Tree.SOURCE, name)
+        if path in self._moved or not is_under(path, self._workspace.mirror):
+            return Path(Tree.BUILD, self._workspace.place_in_build(path))
+        return Path(Tree.SOURCE, os.path.relpath(path, self.top))
 
     def script(self, folder: str) -> str:
         """The folder whose script takes what a build file in this one declares."""
@@ -74,13 +79,9 @@ class Places:
 
     def _own_folders(self) -> dict[str, Word]:
         build = Reference(Late.BUILD_DIR)
-        known = {self.build: joined(build), self._workspace.scratch: joined(build, "/..")}
-        folder = self.top
-        upwards = ""
-        while is_under(folder, self._workspace.mirror):
-            known[folder] = joined(Reference(Late.SOURCE_DIR), upwards)
-            folder = os.path.dirname(folder)
-            upwards += "/.."
+        known = {folder: joined(build) for folder in _upwards(self.build, self._workspace.scratch)}
+        for count, folder in enumerate(_upwards(self.top, self._workspace.mirror)):
+            known[folder] = joined(Reference(Late.SOURCE_DIR), "/.." * count)
         for path in self._moved:
             known[path] = joined(build, "/" + self.path(path).name)
         return known
@@ -126,8 +127,10 @@ class Places:
 
     def shown(self, text: str) -> str:
         """For a message."""
-        for folder in (self.build, self.top):
-            text = text.replace(folder + "/", "").replace(folder, ".")
-        text = text.replace(self._workspace.mirror, "...").replace(self._workspace.scratch, "...")
+        for start, end in (self.top, self._workspace.mirror), (self.build, self._workspace.scratch):
+            for count, folder in enumerate(_upwards(start, end)):
+                way = "../" * count
+                text = text.replace(folder + "/", way)
+                text = re.sub(re.escape(folder) + _END, way.rstrip("/") or ".", text)
         text = text.replace(PREFIX_STAND_IN, "PREFIX")
         return _OUTSIDE.sub(lambda path: path[1] if os.path.isfile(path[0]) else path[0], text)
