@@ -130,6 +130,8 @@ def test_a_clash_with_moc_output_is_compiled_apart_and_joined(alpha):
             "list.h: In instantiation of 'f':\nid.h:4:1:   required from here\nlist.h:9:1: error: x",
             True,
         ),
+        ("/qt/QtCore/qmetatype.h:9:1: error: redefinition of 'struct QMetaTypeId<Id>'", True),
+        ("a.h:9:1: error: typo", False),
         ("qdebug.h:9:1: error: typo\n./a.cpp:4:1: note: in expansion of macro 'qDebug'", False),
         (
             "list.h: In instantiation of 'f':\na.cpp:4:1:   required from here\nlist.h:9:1: error: x",

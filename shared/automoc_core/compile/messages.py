@@ -17,7 +17,8 @@ _PRECOMPILED_FAULT = re.compile(
     r"(?i)precompiled|\bPCH\b|AST file|after instantiation|internal compiler error"
 )
 _CLASH = re.compile(r"redefin|redeclar|ambiguous|conflict|previous|in expansion of|expanded from")
-_USED_ELSEWHERE = re.compile(r"(?i)in instantiation of|in expansion of macro")
+# Of an error in an installed header, GCC does not always say that it lies in a macro.
+_USED_ELSEWHERE = re.compile(r"(?im)in instantiation of|in expansion of macro|^(\w:)?/.*: error")
 _NOT_THE_CODES_FAULT = ("-Werror", "internal compiler error", "Assembler messages")
 
 
