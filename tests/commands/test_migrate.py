@@ -331,3 +331,20 @@ def test_a_project_that_cmake_cannot_read(tmp_path):
     assert "there is no CMakeLists.txt" in migrate(tmp_path, ok=False)
     (tmp_path / "CMakeLists.txt").write_text('message(FATAL_ERROR "needs a setting")')
     assert "needs a setting" in migrate(tmp_path, ok=False)
+
+
+def test_a_goal_that_is_named_after_a_path_keeps_its_name_and_an_idle_one_is_dropped(tmp_path):
+    module = """string(MD5 digest ${CMAKE_SOURCE_DIR})
+add_custom_target(busy-${digest} ALL COMMAND echo busy)
+add_custom_target(idle-${digest} ALL DEPENDS main.cpp)
+add_custom_target(umbrella)
+add_dependencies(umbrella busy-${digest} idle-${digest})
+"""
+    script = f"""cmake_minimum_required(VERSION 3.21)
+project(p CXX)
+add_executable(app main.cpp)
+include({tmp_path}/Goals.cmake)
+"""
+    machine.write(tmp_path, {"Goals.cmake": module, "p/CMakeLists.txt": script, "p/main.cpp": ""})
+    written = migrate(tmp_path / "p", "--dry-run", "--to", "scons")
+    assert re.findall(r'goal="(.*?)"', written) == ["busy-top"]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import json
 import os
+import re
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +14,19 @@ from .trace import Command, read_trace
 
 Json = dict[str, Any]
 TRACE = "trace.json"
+
+
+def lasting_names(targets: list[Json]) -> dict[str, str]:
+    """By id. KDE ends a goal's name with the digest of a path, which is another in each copy."""
+    names = {target["id"]: target["name"] for target in targets}
+    for target in targets:
+        match = re.fullmatch(r"(.+)-[0-9a-f]{32}", target["name"])
+        if match and target["type"] == "UTILITY":
+            folder = re.sub(r"\W", "_", target["paths"]["build"]).strip("_")
+            name = f"{match[1]}-{folder or 'top'}"
+            if name not in names.values():
+                names[target["id"]] = name
+    return names
 
 
 class Configured:
@@ -27,7 +41,7 @@ class Configured:
         self.build_type: str = model["name"]
         self.targets = [self._load(entry["jsonFile"]) for entry in model["targets"]]
         self.directories = [self._load(entry["jsonFile"]) for entry in model["directories"]]
-        self.names = {target["id"]: target["name"] for target in self.targets}
+        self.names = lasting_names(self.targets)
         self.commands = list(read_trace(os.path.join(workspace.scratch, TRACE), workspace))
         self.edges = read_edges(self.build)
         self.properties: dict[str, dict[str, str]] = {}  # by target; variables are under ''

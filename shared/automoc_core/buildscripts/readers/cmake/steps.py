@@ -82,10 +82,13 @@ class Steps:
         """Other packages' macros declare goals only to have files built, which a rule can say."""
         names = self._configured.names
         needless = {goal.goal for goal in carriers if goal.is_default or not goal.inputs}
-        waiting = [target for target in self._configured.targets if target["name"] not in needless]
+        kept = {step.goal for step in steps} - needless
+        utilities = {names[target["id"]]: target for target in self._utilities.values()}
+        waiting = [target for target in self._configured.targets if target["type"] != "UTILITY"]
+        waiting += [target for name, target in utilities.items() if name in kept]
         while waiting:
             needed = {names.get(entry["id"]) for entry in waiting.pop().get("dependencies", [])}
-            waiting += [t for t in self._utilities.values() if t["name"] in needed & needless]
+            waiting += [utilities[name] for name in needless & needed]
             needless -= needed
         files = {path for goal in carriers if goal.goal in needless for path in goal.inputs}
         for step in steps:
@@ -129,7 +132,7 @@ class Steps:
         home = configured.source(target["paths"]["source"])
         place = configured.place(target, target.get("backtrace"))
         step = step_of(edge.variables.get("COMMAND", ":"), folder, home, place)
-        step.goal = target["name"]
+        step.goal = configured.names[target["id"]]
         step.outputs = [output for output in edge.outputs if output != path]
         step.inputs = edge.inputs
         step.depends = [configured.names.get(d["id"], "") for d in target.get("dependencies", [])]
