@@ -1,4 +1,5 @@
 import machine
+from cxx import form
 
 PROJECT = {
     "all.pro": "TEMPLATE = subdirs\nSUBDIRS = app kit\napp.depends = kit\n",
@@ -12,7 +13,7 @@ target.path = /opt/demo/lib
 INSTALLS += target
 """,
     "kit/kit.cpp": "int seven() { return SEVEN; }",
-    "app/app.pro": """QT = core
+    "app/app.pro": """QT = widgets
 CONFIG += testcase no_testcase_installs
 SOURCES = main.cpp
 RESOURCES = word.txt
@@ -28,10 +29,12 @@ up.commands = tr a-c A-C <${QMAKE_FILE_IN} >${QMAKE_FILE_OUT}
 QMAKE_EXTRA_COMPILERS += up
 again.commands = $(MAKE) clean
 QMAKE_EXTRA_TARGETS += again
+FORMS = panel.ui
 """,
     "app/word.txt": '#define WORD "abc"\n',
     "app/config.h.in": "#define LEVEL $$LEVEL\n",
-    "app/main.cpp": '#include "word.h"\n#include "config.h"\n'
+    "app/panel.ui": form(),
+    "app/main.cpp": '#include "word.h"\n#include "config.h"\n#include "ui_panel.h"\n'
     "int seven(); int main() { return seven() - LEVEL - 3; }",
 }
 

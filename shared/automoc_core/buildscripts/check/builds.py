@@ -102,7 +102,7 @@ class Builds:
                 outcome.products[target.name] = read_binary(path, target.kind is not Kind.STATIC)
         for path in filter(os.path.isfile, files_under(build)):
             if not path.endswith((".o", ".os", ".gch")):
-                outcome.generated[os.path.relpath(path, build)] = _digest(path, folders)
+                outcome.generated[os.path.relpath(path, build)] = folders.digest(path)
         if not self._names:
             self._run(install, top)
         outcome.installed = self._installed(build)
@@ -134,7 +134,7 @@ class Builds:
             if is_judged_here and not _BOOKKEEPING.search(workspace.place_in_build(path)):
                 paths.append(path)
         for path in filter(os.path.isfile, paths):
-            outcome.generated[workspace.place_in_build(path)] = _digest(path, folders)
+            outcome.generated[workspace.place_in_build(path)] = folders.digest(path)
         return outcome
 
     def _is_qml_plugin(self, source: str) -> bool:
@@ -173,14 +173,6 @@ class Builds:
             shown = dict.fromkeys(line[:300] for line in (*errors[:10], *lines[-8:]))
             raise BuildFailedError("\n".join(shown))
         return lines
-
-
-def _digest(path: str, folders: Folders) -> str:
-    if not os.path.basename(path).startswith("ui_"):
-        return folders.digest(path)
-    # A form's header may differ in its comments, its guard and the order of its includes.
-    lines = Path(path).read_text(encoding="utf-8", errors="replace").splitlines()
-    return "".join(line.strip() for line in lines if not line.startswith(("#", "**", "/*")))
 
 
 def _scons() -> list[str]:

@@ -10,11 +10,14 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
+from ...base.names import form_base
 from ..readers.flags import is_qts, qt_among, sort_flags
 from .binaries import Binary
 
 BUILD = "<build>"  # stands for each build's own folder
 _CODE_FLAG = re.compile(r"-[OfmUx]|-g|-std=|-pthread|-include|-imacros|--sysroot|/|<|c(\+\+)?$")
+# A form's header may differ in its comments, its guard and the order of its includes.
+_NO_CODE_OF_A_FORM = re.compile(rb"(?m)^(#|//|/\*|\*\*).*")
 
 
 class CompileFacts(NamedTuple):
@@ -61,6 +64,8 @@ class Folders(NamedTuple):
         content = Path(path).read_bytes()
         if content.startswith((b"\x7fELF", b"!<arch>")):
             return "binary"
+        if form_base(os.path.basename(path)):
+            content = _NO_CODE_OF_A_FORM.sub(b"", content)
         if b"\0" not in content:
             content = os.fsencode(" ".join(self.plain(os.fsdecode(content)).split()))
         return hashlib.sha256(content).hexdigest()
