@@ -12,7 +12,7 @@ from automoc_core.buildscripts.model import Kind
 from automoc_core.buildscripts.readers.old_build import Target
 from automoc_core.generators.rcc.code import from_binary
 
-FOLDERS = Folders("/m/top", "/b", "/m")
+FOLDERS = Folders("/m/top", "/b", "/m", "/s")
 TARGETS = [Target("app", Kind.PROGRAM, "/b/app", "", "")]
 
 
@@ -69,3 +69,14 @@ def test_intended_differences_are_not():
     new = outcome("-DA=1 -O2 -fPIC -Wall -std=gnu++17 -DQT_GUI_LIB")
     new.products["app"].symbols.add("_Z16qInitResources_xv")
     assert differences(outcome(), new, TARGETS) == []
+
+
+def test_only_the_include_folders_that_the_user_has_are_compared(tmp_path):
+    scratch = tmp_path / "scratch"
+    top = f"{scratch}/copy{tmp_path}/project"
+    paths = [f"{top}/own", f"{top}/moc", f"{scratch}/build/here", f"{scratch}/build/above"]
+    machine.write(tmp_path, {f"{path}/a.h": "" for path in ("project/own", *paths)})
+    folders = Folders(top, paths[2], f"{scratch}/copy", str(scratch))
+    facts = folders.compile_facts("app", [f"-I{path}" for path in paths], top)
+    assert facts.own_folders == ("./own",)
+    assert not facts.other_folders

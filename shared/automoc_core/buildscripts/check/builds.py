@@ -88,7 +88,7 @@ class Builds:
             asking = [*start, "compile_commands", "list_tests"]
             install = [*start, "install", f"--destdir={self._stage}"]
             database = Path(build, "compile_commands.json")
-        folders = Folders(top, build, workspace.mirror)
+        folders = self._folders(build)
         outcome = Outcome(tests=set(self._run(asking, top)))
         for entry in json.loads(database.read_bytes()):
             words = entry.get("arguments") or shlex.split(entry["command"])
@@ -108,9 +108,13 @@ class Builds:
         outcome.installed = self._installed(build)
         return outcome
 
+    def _folders(self, build: str) -> Folders:
+        workspace = self._workspace
+        return Folders(workspace.top, build, workspace.mirror, workspace.scratch)
+
     def _old_outcome(self, old: OldBuild) -> Outcome:
         workspace = self._workspace
-        folders = Folders(workspace.top, workspace.build, workspace.mirror)
+        folders = self._folders(workspace.build)
         outcome = Outcome(tests={test.name for test in old.tests})
         by_qt = {path for step in old.steps if recognise(step) for path in step.outputs}
         for target in old.targets:
@@ -144,8 +148,7 @@ class Builds:
         return plugin_source(source, os.fsdecode(Path(source).read_bytes())) is not None
 
     def _installed(self, build: str) -> dict[str, str]:
-        folders = Folders(self._workspace.top, build, self._workspace.mirror)
-        installed = folders.describe_tree(self._stage)
+        installed = self._folders(build).describe_tree(self._stage)
         if os.path.exists(self._stage):
             shutil.rmtree(self._stage)
         return installed

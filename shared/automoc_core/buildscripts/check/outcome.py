@@ -10,7 +10,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import NamedTuple
 
-from ...base.names import form_base
+from ...base.names import form_base, is_under
 from ..readers.flags import is_qts, qt_among, sort_flags
 from .binaries import Binary
 
@@ -41,6 +41,7 @@ class Folders(NamedTuple):
     top: str
     build: str
     mirror: str
+    scratch: str
 
     def plain(self, text: str) -> str:
         return text.replace(self.build, BUILD).replace(self.top, ".").replace(self.mirror, "")
@@ -48,9 +49,8 @@ class Folders(NamedTuple):
     def compile_facts(self, target: str, words: Iterable[str], folder: str) -> CompileFacts:
         flags = sort_flags(words, folder)
         qt = qt_among(flags.folders)
-        # What the build folder gives shows in the generated files, and in whether it compiles.
-        folders = [path for path in flags.folders if os.path.isdir(path) and not is_qts(path, qt)]
-        folders = [path for path in folders if not self.plain(path).startswith(BUILD)]
+        # What a build's own folder gives shows in the generated files, and in whether it compiles.
+        folders = [path for path in flags.folders if self._was_there(path) and not is_qts(path, qt)]
         return CompileFacts(
             target,
             frozenset(map(self.plain, flags.defines)),
@@ -58,6 +58,14 @@ class Folders(NamedTuple):
             tuple(self.plain(path) for path in folders if path.startswith(self.mirror)),
             frozenset(path for path in folders if not path.startswith(self.mirror)),
         )
+
+    def _was_there(self, folder: str) -> bool:
+        """False for a folder that the build has made, which may be among the sources."""
+        if is_under(folder, self.build):
+            return False
+        if is_under(folder, self.mirror):
+            return os.path.isdir(folder.removeprefix(self.mirror))
+        return os.path.isdir(folder) and not is_under(folder, self.scratch)
 
     def digest(self, path: str) -> str:
         """Of a file's content. Generated text may differ in its folders and its white space."""
