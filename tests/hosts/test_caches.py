@@ -1,6 +1,7 @@
 """A second checkout, at another path and time, builds nothing that the first has built."""
 
 import os
+import re
 import socket
 import subprocess
 import time
@@ -136,7 +137,4 @@ def test_distcc(project, distccd, tmp_path):
         "DISTCC_DIR": str(tmp_path),
     }
     project.write(ALPHA).declare(app(autopch=True)).check("Alpha(ping)")
-    assert any(
-        "COMPILE_OK" in line and "app_autogen/alpha." in line
-        for line in log.read_text().splitlines()
-    )
+    assert re.search(r"COMPILE_OK.*app_autogen/\w+/alpha\.", log.read_text())
