@@ -49,9 +49,11 @@ def test_msvc_style_flags_and_predefines(project):
         if project.host == "scons"
         else f"bld.env.CXX = {compiler!r}"
     )
-    project.write(pair("A", "a", SLOTS)).declare(
-        app("a.cpp", flags=["/MDd", "/DGIVEN", "/EHsc"])
-    ).build_arguments()
+    # This stand-in has no standard library, which Qt's headers would need.
+    files = {
+        name: text.replace("#include <QObject>", "") for name, text in pair("A", "a", SLOTS).items()
+    }
+    project.write(files).declare(app("a.cpp", flags=["/MDd", "/DGIVEN", "/EHsc"])).build_arguments()
     project.call("autogen")
     assert slots(project) == ["_WIN32", "_MSC_VER", "_DEBUG", "GIVEN"]
     assert project.generated("mocs_compilation.cpp")

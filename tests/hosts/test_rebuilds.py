@@ -1,6 +1,7 @@
 """After any change one build is enough, and the next does nothing: `check` asserts both."""
 
 import os
+import shlex
 import shutil
 import signal
 import subprocess
@@ -130,14 +131,15 @@ def test_changes_of_define_compiler_moc_and_qt(project, tmp_path):
         for name, condition in (
             ("define", "DEFINED"),
             ("clang", "__clang__"),
-            ("moc", "NEW_MOC"),
             ("six", "QT_VERSION_MAJOR == 6"),
         )
     )
-    project.write({"a.h": header("A", body), "a.cpp": source("A", "a.h") + main("A")})
+    a_h = header("A", body + "\nADDED", top="#ifndef ADDED\n#define ADDED\n#endif")
+    project.write({"a.h": a_h, "a.cpp": source("A", "a.h") + main("A")})
     moc = machine.script(tmp_path / "moc", f'exec {machine.qt_tool("moc")} "$@"')
     project.declare(app("a.cpp", automoc_executable=str(moc))).check("A()")
-    machine.script(moc, f'exec {machine.qt_tool("moc")} -DNEW_MOC "$@"')
+    added = shlex.quote('-DADDED=Q_CLASSINFO("moc","moc")')
+    machine.script(moc, f'exec {machine.qt_tool("moc")} {added} "$@"')
     project.check("A()[moc]")
     project.declare(app("a.cpp", defines=["DEFINED"])).check("A()[define]")
     project.cxx = "clang++"
@@ -179,7 +181,8 @@ def test_an_idle_build_starts_no_tool(project, tmp_path):
     calls = tmp_path / "calls"
     tools = {
         name: machine.script(
-            tmp_path / name, f'[ $1 = --version ] || echo >>{calls}; exec {real} "$@"'
+            tmp_path / name,
+            f'case $1 in --version | -dumpmachine) ;; *) echo >>{calls} ;; esac; exec {real} "$@"',
         )
         for name, real in (("g++", shutil.which("g++")), ("moc", machine.qt_tool("moc")))
     }

@@ -40,6 +40,7 @@ class Shared(NamedTuple):
     toolbox: Toolbox
     folders: SharedFolders
     precompiler: Callable[[], Precompiler]
+    made: set[str]  # the first output of each job that has run
 
 
 class Made(NamedTuple):
@@ -121,6 +122,7 @@ class Runner:
         )
         run = GENERATORS[job.generator].run(job, setup, log)
         if job.outputs:
+            self._shared.made.add(job.outputs[0])
             self._read_files.note(job.outputs[0], run.project_files_read, run.installed_files_read)
         has_read_more = run.project_files_read or run.installed_files_read
         return Made("\n".join(run.remarks), cacheable=not has_read_more)
@@ -161,9 +163,9 @@ class Runner:
 
     def sweep(self) -> None:
         """Deletes our files that are no longer planned, so that no compile finds an old one."""
-        if self._read_files.is_lost and (outputs_with_records := self._outputs_with_records()):
+        if self._read_files.is_lost:
             # Nothing says what these were made from, and this run may end before it makes them.
-            for output in outputs_with_records:
+            for output in self._outputs_with_records():
                 outputs.remove(output)
             self._read_files.save()
         runners = (self, *self.also_keep)
@@ -177,8 +179,9 @@ class Runner:
             self._shared.store.put(name, outline)
 
     def _outputs_with_records(self) -> list[str]:
-        jobs = self.plan.jobs
-        return [job.outputs[0] for job in jobs if GENERATORS[job.generator].reads_unforeseen]
+        """But not those that another target has just made, for an object that both link."""
+        jobs = [job for job in self.plan.jobs if GENERATORS[job.generator].reads_unforeseen]
+        return [job.outputs[0] for job in jobs if job.outputs[0] not in self._shared.made]
 
     def _outline(self) -> tuple[object, ...]:
         job_outputs = [job.outputs for job in self.plan.jobs]

@@ -43,6 +43,7 @@ class Session(Generic[H]):
             Toolbox(host.store, cache),
             SharedFolders(host.store),
             self._precompiler,
+            made=set(),
         )
         self._runners: dict[tuple[H, tuple[str, ...]], Runner] = {}
         self._read_files: dict[H, ReadFiles] = {}
