@@ -80,3 +80,9 @@ def test_only_the_include_folders_that_the_user_has_are_compared(tmp_path):
     facts = folders.compile_facts("app", [f"-I{path}" for path in paths], top)
     assert facts.own_folders == ("./own",)
     assert not facts.other_folders
+
+
+def test_a_lost_file_is_named_and_not_the_folder_that_it_leaves_empty():
+    old = Outcome(installed={"/share/a/link": "a link to x"})
+    new = Outcome(installed={"/share/a": "a folder"})
+    assert differences(old, new, []) == ["installed /share/a/link: was a link to x, is nothing"]

@@ -42,12 +42,20 @@ _LIMIT = 8  # of the names in one line
 def differences(old: Outcome, new: Outcome, targets: Sequence[Target]) -> list[str]:
     found = [*_compiles(old, new), *_products(old, new, targets), *_generated(old, new)]
     for path in sorted({*old.installed, *new.installed}):
-        before = old.installed.get(path, "nothing")
-        after = new.installed.get(path, "nothing")
+        before = _installed(path, old)
+        after = _installed(path, new)
         if before != after:
             found.append(f"installed {path}: was {before}, is {after}")
     found += [f"test {name}: is missing" for name in sorted(old.tests - new.tests)]
     return found
+
+
+def _installed(path: str, outcome: Outcome) -> str:
+    """A folder is listed only if it is empty."""
+    if path in outcome.installed:
+        return outcome.installed[path]
+    has_files = any(other.startswith(f"{path}/") for other in outcome.installed)
+    return "a folder" if has_files else "nothing"
 
 
 def _unintended(kind: str, sign: str, names: Iterable[str]) -> list[str]:
