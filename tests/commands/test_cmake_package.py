@@ -73,7 +73,8 @@ def test_one_build_is_enough_and_the_next_compiles_nothing(tmp_path, version, ge
 
 
 def test_the_find_module_the_variables_and_the_kde_hooks(tmp_path):
-    folder = machine.run([machine.need("automoc"), "--cmake-dir"]).strip()
+    installed = {"PYTHONPATH": ""}  # and not the checkout's package
+    folder = machine.run([machine.need("automoc"), "--cmake-dir"], env=installed).strip()
     assert folder == f"{sys.prefix}/lib/automoc4"
     text = f"""cmake_minimum_required(VERSION 3.5)
 project(p NONE)
