@@ -111,6 +111,12 @@ def test_settings_for_single_files(tree):
     ]
 
 
+def test_an_older_engine_gets_the_url_of_a_script(tree):
+    planned = Planned(tree, {"A.qml": ITEM, "lib/Util.js": ""}, qt="6.4.2")
+    lines = planned.qmldir(":/qt-project.org/imports/Demo")
+    assert lines[-2:] == ["A 1.0 A.qml", "Util 1.0 qrc:/qt/qml/Demo/lib/Util.js"]
+
+
 def test_a_module_under_another_prefix_can_be_imported(tree):
     planned = Planned(tree, {"A.qml": ITEM}, autoqml_prefix="/")
     assert planned.resources == [":/Demo/A.qml"]

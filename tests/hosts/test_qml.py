@@ -10,14 +10,15 @@ MAIN = """import QtQml 2.15
 import "../pages"
 import Demo.App 1.2
 import Demo.Kit 1.0
+import Demo.App 1.2 as App
 Gauge {
     property QtObject local: Local {}
     property QtObject knob: Knob {}
     property QtObject home: Home {}
     property QtObject badge: Badge {}
     property string text: [
-        level, local.level, knob.level, knob.size, home.text, badge.text, Util.six(), Hand.objectName,
-        Modes.Auto, "first"
+        level, local.level, knob.level, knob.size, home.text, badge.text,
+        Math.min(Util.six(), App.Util.six()), Hand.objectName, Modes.Auto, "first"
     ].join(" ")
 }
 """
@@ -82,7 +83,7 @@ def test_a_module_with_folders_that_builds_on_a_librarys_module(tmp_path, host, 
     assert (log.moced, len(log.compiled)) == ([], 2)  # the bytecode, and the resource with the text
 
     project.write({"qml/Main.qml": MAIN.replace("Gauge {", "Gauge { )")})
-    assert "qml/Main.qml:5" in project.build(ok=False)
+    assert "qml/Main.qml:6" in project.build(ok=False)
 
 
 def test_bindings_as_cxx_in_subfolders_that_see_the_modules_classes(tmp_path):
@@ -116,8 +117,10 @@ def test_a_plugin_is_loaded_where_it_is_built_and_where_it_is_installed(tmp_path
         "dial.cpp": "",
         "Theme.qml": 'pragma Singleton\nimport Demo.Kit 1.0\nDial { property string name: "dark" }\n',
         "parts/Knob.qml": "import Demo.Kit 1.0\nDial { property string text: Theme.name + level }\n",
+        "lib/Util.js": "function six() { return 6 }\n",
+        "Six.qml": "import Demo.Kit 1.0 as Kit\nKit.Knob { objectName: Kit.Util.six() }\n",
     }
-    project.write({**files, "main.cpp": qml_main("Demo.Kit", "Knob")})
+    project.write({**files, "main.cpp": qml_main("Demo.Kit", "Six")})
     kit = target("kit", list(files), "shared", autoqml_uri="Demo.Kit", autoqml_plugin=True)
     if host == "waf":
         kit.settings["install_path"] = f"{installed}/Demo/Kit"
@@ -128,6 +131,7 @@ def test_a_plugin_is_loaded_where_it_is_built_and_where_it_is_installed(tmp_path
         )
     project.declare(kit, app("main.cpp")).build("install")
     project.build()
+    project.call("qmllint")
 
     def run_with(import_path):
         return machine.run([project.out / "app"], env={"QML2_IMPORT_PATH": str(import_path)})
@@ -159,6 +163,8 @@ def test_the_goal_qmllint_checks_every_module_and_compiles_nothing(project):
         "dial.h": qml_class("Dial", 3),
         "kit.cpp": "",
         "my parts/Knob.qml": "import Kit\nDial {}\n",
+        "pages/Home.qml": "import QtQml\nKnob { objectName: Theme.name }\n",
+        "Theme.qml": "pragma Singleton\nimport QtQml\nQtObject { property string name }\n",
     }
     project.write({**kit, "main.cpp": "", "Main.qml": "import Kit\nKnob { enabled: 1 }\n"})
     moved = {"my parts/*": {"path": "parts/"}}

@@ -2,10 +2,12 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, NamedTuple
 
 from ...base.diagnostics import error
+from ...base.names import is_under
 from ...model.plan import Job
 from ...model.settings import options_setting
 from ...model.target import Target
@@ -13,7 +15,7 @@ from ...qt.executables import Program
 from ...qt.headers import Qt
 from ..interface import Generator, PlannedTarget
 from .cache import resource_listing
-from .module import PACKAGES, Module
+from .module import PACKAGES, SUFFIXES, Module
 from .settings import URI
 
 if TYPE_CHECKING:
@@ -22,7 +24,7 @@ if TYPE_CHECKING:
 
 class _Linted(NamedTuple):
     module: Module
-    files: list[tuple[str, str]]  # the resource and the path of each QML file
+    files: list[tuple[str, str]]  # the resource and the path of each QML file, script and qmldir
 
 
 class Qmllint(Generator):
@@ -55,21 +57,30 @@ class Qmllint(Generator):
         linted, visible = job.params
         failed = []
         for one in linted:
-            if one.files:
-                command = [run.tool.path, *run.options, *_arguments(run, one, visible)]
-                result = run.start(command, run.top)
+            command = [run.tool.path, *run.options, *_arguments(run, one, visible)]
+            # Given several files, the tool reports faults in one that stem from the one before.
+            for path in (path for resource, path in one.files if resource.endswith(".qml")):
+                # It finds the file's place in the build folder only from an absolute path.
+                result = run.start([*command, os.path.join(run.top, path)], run.top)
                 if result.text:
                     run.remarks.append(result.text)
-                if result.status:
+                if result.status and one.module.uri not in failed:
                     failed.append(one.module.uri)
         if failed:
             raise error("\n".join([f"qmllint found faults in {', '.join(failed)}", *run.remarks]))
 
 
 def _linted(planned: PlannedTarget) -> _Linted:
-    embedded = [entry for entry in planned.notes.embedded if entry.name.endswith(".qml")]
-    files = [(entry.name.removeprefix(":"), entry.file) for entry in embedded]
-    return _Linted(Module(planned.target.settings, planned.target.folder), files)
+    module = Module(planned.target.settings, planned.target.folder)
+    files = []
+    for entry in planned.notes.embedded:
+        resource = entry.name.removeprefix(":")
+        if resource.endswith("/qmldir") and is_under(entry.file, module.code_folder):
+            # By this the tool learns that the folder's files see the module without an import.
+            files.append((resource, module.qmldir_for_tools))
+        elif resource.endswith((*SUFFIXES, "/qmldir")):
+            files.append((resource, entry.file))
+    return _Linted(module, files)
 
 
 def _arguments(run: JobRun, linted: _Linted, visible: Sequence[Module]) -> list[str]:
@@ -79,4 +90,4 @@ def _arguments(run: JobRun, linted: _Linted, visible: Sequence[Module]) -> list[
     if run.qt and run.qt.version >= (6, 3):
         arguments += ["-i", run.spell(linted.module.qmldir_for_tools)]
         arguments += ["--resource", resource_listing(run, linted.files)]
-    return [*arguments, *(run.spell(path) for _, path in linted.files)]
+    return arguments

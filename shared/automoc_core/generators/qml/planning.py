@@ -63,7 +63,7 @@ def plan_module(planning: Planning) -> None:
     files = module_files(planning, module)
     qmldirs = Qmldirs(module, files, qt)
     anchors = [_plan_resources(planning, module, files, qmldirs)]
-    _plan_qmldir_for_tools(planning, module, qmldirs, qt)
+    _plan_qmldir_for_tools(planning, module, files, qmldirs, qt)
     if code := [file for file in files if file.is_code]:
         anchors.append(_plan_cache(planning, module, code, qt))
     plan_registration(planning, module, qt, anchors)
@@ -133,17 +133,21 @@ def _plan_resources(
 
 
 def _plan_qmldir_for_tools(
-    planning: Planning, module: Module, qmldirs: Qmldirs, qt: Version
+    planning: Planning, module: Module, files: Sequence[ModuleFile], qmldirs: Qmldirs, qt: Version
 ) -> None:
     """It names the sources themselves, so that editors jump there."""
     copies: dict[str, None] = {}
 
+    def copy_of(file: ModuleFile) -> str:
+        way = os.path.relpath(file.resource, module.root).replace("..", "__")
+        copy = os.path.join(module.folder_for_tools, way)
+        copies[planning.builder.add(Job(Copy.name, (file.path,), (copy,)))] = None
+        return way
+
     def source_of(file: ModuleFile) -> str:
         way = relative(planning.files.readable(file.path), module.folder_for_tools)
         if any(map(str.isspace, way)) or not way.endswith(SUFFIXES):  # a qmldir cannot name it
-            way = os.path.relpath(file.resource, module.root).replace("..", "__")
-            copy = os.path.join(module.folder_for_tools, way)
-            copies[planning.builder.add(Job(Copy.name, (file.path,), (copy,)))] = None
+            way = copy_of(file)
         return way.replace(os.sep, "/")
 
     lines = []
@@ -153,12 +157,17 @@ def _plan_qmldir_for_tools(
         if uses_qt_module(planning.target.configs[0].flags, "Quick"):
             lines.append("depends QtQuick")
         lines += (f"depends {uri}" for uri in _linked_modules(planning))
-        if module.is_plugin:
-            lines.append(f"prefer :{module.root}/")
-    if module.is_plugin and qt < (6, 8):  # its engine would seek our paths among the resources
-        text = qmldirs.from_elsewhere([line for line in lines if not line.startswith("prefer ")])
-    else:
+    if not module.is_plugin:
         text = qmldirs.text(source_of, lines)
+    elif qt >= (6, 8):
+        text = qmldirs.text(source_of, [*lines, f"prefer :{module.root}/"])
+    elif qt >= (6,):  # its engine seeks each path among the resources, and its tools on disk
+        for file in files:
+            if file.is_code:
+                copy_of(file)
+        text = qmldirs.beside_copies(lines)
+    else:
+        text = qmldirs.from_elsewhere(lines)
     job = Job(Text.name, (), (module.qmldir_for_tools,), tuple(copies), params=(text,))
     planning.builder.products.append(planning.builder.add(job))
 

@@ -65,7 +65,7 @@ class Qmldirs:
     def from_elsewhere(self, more: Sequence[str]) -> str:
         """A qmldir that leads to the embedded files from any other place."""
         if self._qt >= (6,):
-            return self.text(_from_folder(self._module.root), [*more, *self._prefer()])
+            return self.text(self._embedded_place, [*more, *self._prefer()])
         # Qt 5 does not know `prefer`. Of two entries for one type, it takes the later.
         singletons = [file for file in self._types if file.document.is_singleton]
         stand_ins = self._type_lines(singletons, lambda _: stand_in_url(self._module))
@@ -75,6 +75,16 @@ class Qmldirs:
 
     def text(self, place: Place, more: Iterable[str]) -> str:
         return _joined([*self._head(), *more, *self._type_lines(self._types, place)])
+
+    def beside_copies(self, more: Sequence[str]) -> str:
+        """A qmldir for a folder that has the files under the same paths as the resources."""
+        return self.text(_from_folder(self._module.root), [*more, *self._prefer()])
+
+    def _embedded_place(self, file: ModuleFile) -> str:
+        """For `import Demo as D`, older engines ignore `prefer` when they look for scripts."""
+        if file.is_script and self._qt < (6, 8):
+            return f"qrc:{file.resource}"
+        return _from_folder(self._module.root)(file)
 
     def _head(self) -> list[str]:
         # Without a typeinfo line, Qt 6.4 takes a module that has only C++ types for missing.
