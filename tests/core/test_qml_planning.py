@@ -197,7 +197,7 @@ def test_a_name_that_qt_cannot_take_is_an_error_with_the_fix(tree, names, cause)
         ({"autoqml_files": {"A.qml": {"path": "S.qml"}}}, "would both be :/qt/qml/Demo/S.qml"),
         ({"autoqml_files": {"S.qml": {"internal": True}}}, "a singleton internal"),
         ({"autoqml_files": "qmldir"}, "automoc writes the module's qmldir"),
-        ({"autoqml_qmldir": "QtQuick"}, "is no line such as"),
+        ({"autoqml_qmldir": "QtQuick"}, "must be lines such as"),
         ({"autoqml_qmldir": "import QtQuick 2.0", "qt": "5.15.2"}, "Remove the version"),
         ({"autoqml_plugin": True}, "must be a shared library"),
     ],
