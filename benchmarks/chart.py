@@ -15,12 +15,12 @@ _PANELS = ((CLEAN, "× CMake"), (LATER_EDIT, "× CMake"), (IDLE, "× the bare ho
 
 
 def draw(figures: Sequence[Figure], path: Path) -> None:
-    from matplotlib import pyplot
-
     panels = [[row for row in figures if (row.work, row.unit) == key] for key in _PANELS]
     panels = [rows for rows in panels if rows]
     if not panels:
         return
+    from matplotlib import pyplot
+
     pyplot.rcParams.update({"svg.fonttype": "none", "svg.hashsalt": "automoc", "font.size": 9})
     size = (4 * len(panels), 2.6)
     picture, axes = pyplot.subplots(
