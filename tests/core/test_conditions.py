@@ -30,6 +30,11 @@ def conditions_for_moc(folder, text):
         ("", when("__has_include(<no/such.h>)", ""), ["0"]),
         ('#include "beside.h"', "#if LEVEL == \\\n  1\n#elif LEVEL == 2\n#else\n#endif", ["0", "1"]),
         ("", when("defined(Q_MOC_RUN) || NEVER", ""), ["1"]),
+        (
+            "#ifdef Q_MOC_RUN\n#include <for_moc.h>\n#endif",
+            when("defined(Q_MOC_RUN) && LEVEL", ""),
+            ["def Q_MOC_RUN", "defined(Q_MOC_RUN) && LEVEL"],
+        ),
         ("", "#ifndef Q_MOC_RUN\n#endif", ["ndef Q_MOC_RUN"]),
         ('#include "moc_a.cpp"\n#error only for includers', when("NEVER", ""), ["0"]),
     ],

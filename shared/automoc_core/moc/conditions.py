@@ -50,6 +50,7 @@ class Group:
         self.guard = guard  # X, if it starts with #ifndef X and #define X
         self.end = first.end
         self.macros: set[str] = set()  # those that it defines or undefines
+        self.has_include = False
 
     @property
     def words(self) -> set[str]:
@@ -172,7 +173,14 @@ def names_asked_for(data: bytes) -> list[str]:
 
 
 def _macros_for_moc(groups: Iterable[Group]) -> set[str]:
-    return {name for group in groups if "Q_MOC_RUN" in group.words for name in group.macros}
+    macros = set()
+    for group in groups:
+        if "Q_MOC_RUN" in group.words:
+            macros |= group.macros
+            # That header may define any macro, so no condition on Q_MOC_RUN can be decided for moc.
+            if group.has_include:
+                macros.add("Q_MOC_RUN")
+    return macros
 
 
 def _as_moc_sees(condition: str) -> str:
@@ -196,6 +204,9 @@ def _read_groups(text: Text) -> list[Group]:
             closed.end = directive.end()
             if open_groups:
                 open_groups[-1].macros |= closed.macros
+                open_groups[-1].has_include |= closed.has_include
+        elif word == b"include" and open_groups:
+            open_groups[-1].has_include = True
         elif word in (b"define", b"undef") and open_groups:
             open_groups[-1].macros.update(re.findall(r"^\w+", decode(directive["rest"])))
     return groups
