@@ -23,7 +23,7 @@ def test_an_included_header_is_made_gets_moc_and_is_linked(tree, name, option):
     plan = jobs(tree, [name])
     made, moc, bundle = plan.jobs
     assert (made.outputs[0], made.params[0]) == (
-        f"{tree.top}/build/app_autogen/include/{name}",
+        str(tree.root / f"build/app_autogen/include/{name}"),
         option,
     )
     assert (moc.generator, moc.inputs) == ("moc", made.outputs[:1])
@@ -44,7 +44,7 @@ def test_a_header_that_an_option_names_is_a_dependency(tree):
         autodbus_options="-i types.h",
     )
     for each in (plan.jobs[1], plan.extras[0], plan.compiles[0]):
-        assert f"{tree.top}/kit/types.h" in each.depends
+        assert str(tree.root / "kit/types.h") in each.depends
 
 
 def test_an_interface_that_nothing_includes(tree):

@@ -14,6 +14,8 @@ from automoc_core.qt.headers import Qt
 from automoc_core.qt.installations import choose
 from made_up_qt import ARM_LIBRARY, add_pc_file, add_qmake, find, make_qt
 
+pytestmark = pytest.mark.unix  # its made-up Qts have shell scripts for tools
+
 MOC = Program("moc")
 
 

@@ -15,6 +15,7 @@ def settings(**values):
     )
 
 
+@pytest.mark.unix
 def test_include_folders_come_in_the_compilers_order():
     found = flags(
         "g++ -isystem /s -Ia -idirafter/z -I /b -iquote q --include-directory=c -Wp,-Id", CPATH="/p"
@@ -22,6 +23,7 @@ def test_include_folders_come_in_the_compilers_order():
     assert found.includes == ("/top/q", "/top/a", "/b", "/top/c", "/top/d", "/p", "/s", "/z")
 
 
+@pytest.mark.unix
 @pytest.mark.parametrize(
     ("words", "folder"),
     [
@@ -55,6 +57,7 @@ def test_predefines_get_no_flag_that_writes_a_file_or_reads_a_header():
     )
 
 
+@pytest.mark.unix
 def test_msvc_flags():
     found = flags(
         "cl /nologo /EHsc /Ia -external:I b /DA#1 /D B /UC /FIpch.h /Yupch.h /Fdx.pdb /std:c++17"
@@ -67,6 +70,7 @@ def test_msvc_flags():
     assert (found.forced, found.rest) == (("pch.h",), ("/nologo", "/EHsc", "/std:c++17"))
 
 
+@pytest.mark.unix
 def test_frameworks():
     assert flags("clang++ -F/f -iframework /g -I/qt/lib/QtCore.framework/Headers").frameworks == (
         "/f",
@@ -75,6 +79,7 @@ def test_frameworks():
     )
 
 
+@pytest.mark.unix
 def test_response_files(tmp_path):
     (tmp_path / "flags.rsp").write_text('-DA="x y"\n-I/b')
     found = flags("g++ @flags.rsp", str(tmp_path))

@@ -21,7 +21,7 @@ def test_form_lookup(tree, include, place, sources, options):
     tree.write({"src/m.cpp": '#include "m.h"', "src/m.h": f'#include "{include}"', place: form()})
     plan = tree.plan(f"src/m.cpp {sources}", **options)
     assert inputs(tree, plan, "uic") == [place]
-    assert plan.compiles[0].depends == (f"{tree.top}/build/app_autogen/include/{include}",)
+    assert plan.compiles[0].depends == (str(tree.root / f"build/app_autogen/include/{include}"),)
 
 
 @pytest.mark.parametrize(
@@ -52,7 +52,7 @@ def test_the_compile_depends_on_the_headers_of_custom_widgets(tree):
         }
     )
     plan = tree.plan("m.cpp", includes=["w"])
-    assert f"{tree.top}/w/dial.h" in plan.compiles[0].depends
+    assert str(tree.root / "w/dial.h") in plan.compiles[0].depends
     assert inputs(tree, plan, "moc") == ["w/dial.h"]
 
 
@@ -94,13 +94,15 @@ def test_broken_resource_files(tree, text, message):
     "text", [qrc("", "x"), '<?xml version="1.0" encoding="utf8"?><!-- é -->' + qrc("x")]
 )
 def test_what_rcc_accepts_is_accepted(tree, text):
-    assert tree.write({"r.qrc": text, "x": ""}).plan("r.qrc").jobs[0].depends == (f"{tree.top}/x",)
+    assert tree.write({"r.qrc": text, "x": ""}).plan("r.qrc").jobs[0].depends == (
+        str(tree.root / "x"),
+    )
 
 
 def test_a_file_that_an_option_names_is_an_input(tree):
     tree.write({"m.cpp": '#include "ui_p.h"', "p.ui": form(), "kit/tr.h": ""})
     plan = tree.plan("m.cpp", includes=["kit"], autouic_options="--include tr.h")
-    assert f"{tree.top}/kit/tr.h" in plan.compiles[0].depends
+    assert str(tree.root / "kit/tr.h") in plan.compiles[0].depends
 
 
 def test_a_broken_form(tree):

@@ -10,6 +10,8 @@ from automoc_core.base.diagnostics import AutomocError
 from automoc_core.qt.build_flags import build_flags, defines_for_tests, standard_flags
 from made_up_qt import add_module, compiler_flags, flags_for, make_qt
 
+pytestmark = pytest.mark.unix  # it reads Linux's Qts
+
 
 def names(libraries):
     return [os.path.basename(library) for library in libraries]

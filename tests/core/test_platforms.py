@@ -3,6 +3,8 @@
 import ntpath
 import os
 
+import pytest
+
 import machine
 from automoc_core import api
 from automoc_core.base import files, names
@@ -36,6 +38,7 @@ def test_mocs_message_in_msvcs_form(tree):
     assert failure.render(tree.top) == "a.h:12: error: moc: Parse error"
 
 
+@pytest.mark.unix
 def test_an_include_in_another_letter_case_gives_one_moc_run(tree, monkeypatch):
     tree.write({"a.h": header("A"), "a.cpp": source("A", "A.h"), "main.cpp": main("a.h", "A")})
     os.link(tree.root / "a.h", tree.root / "A.h")

@@ -69,6 +69,7 @@ def test_an_entry_is_made_only_where_it_pays():
     assert worth_making([*[widgets] * 20, *[objects] * 20]) == ("QtWidgets", "qobject.h")
 
 
+@pytest.mark.unix
 @pytest.mark.parametrize("major", [5, 6])
 def test_each_entry_really_includes_the_smaller_ones(major):
     qt = api.qt.find_qt(major, "", os.environ)

@@ -176,7 +176,7 @@ def times_compiled(tree, target, plan, maybe):
         ]
         defined = set(compile_.defines)
         for output in [
-            *(f"{target.folder}/include/{name}" for name in names),
+            *(os.path.join(target.folder, "include", name) for name in names),
             *(fold.output for fold in compile_.folds),
         ]:
             guard = jobs[output].params[1]
@@ -190,9 +190,8 @@ def times_compiled(tree, target, plan, maybe):
             if job.generator == "text"
             else [extra.source]
         )
-        counts.update(
-            tree.short(jobs[os.path.join(target.folder, name)].inputs[0]) for name in names
-        )
+        paths = [os.path.normpath(os.path.join(target.folder, name)) for name in names]
+        counts.update(tree.short(jobs[path].inputs[0]) for path in paths)
     return counts
 
 

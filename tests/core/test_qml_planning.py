@@ -163,6 +163,7 @@ def test_a_subfolder_keeps_a_qmldir_of_its_own(tree):
         assert planned.files[f"{ROOT}/{name}"] == str(tree.root / name)
 
 
+@pytest.mark.unix
 @pytest.mark.parametrize(
     ("names", "cause"),
     [
@@ -269,7 +270,11 @@ def test_a_warning_is_an_error_only_if_the_program_would_lack_the_type(tmp_path,
 
 @pytest.mark.parametrize(
     ("compiler", "flags"),
-    [("cl.exe", ("/bigobj",)), ("x86_64-w64-mingw32-g++", ("-Wa,-mbig-obj",)), ("g++", ())],
+    [
+        ("cl.exe", ("/bigobj",)),
+        ("x86_64-w64-mingw32-g++", ("-Wa,-mbig-obj",)),
+        ("x86_64-linux-gnu-g++", ()),
+    ],
 )
 def test_the_registration_has_room_for_many_sections_on_windows(tree, compiler, flags):
     planned = Planned(tree, {}, flags=[compiler])

@@ -122,7 +122,7 @@ def test_one_name_for_two_headers_is_an_error_only_if_both_are_sure(tree):
     tree.write({**pair("L", "l/i", tail=include), **pair("R", "r/i", tail=include)})
     assert (
         'r/i.cpp:3: error: "moc_i.cpp" here comes from r/i.h, but at l/i.cpp:3 from l/i.h'
-        in tree.error("l/i.cpp r/i.cpp")
+        in tree.error("l/i.cpp r/i.cpp").replace("\\", "/")
     )
     plan = tree.write(pair("R", "r/i", tail=when("X", include))).plan("l/i.cpp r/i.cpp")
     assert len({job.outputs for job in plan.jobs if job.generator == "moc"}) == 2
@@ -132,7 +132,7 @@ def test_an_include_that_climbs_stays_in_our_folder(tree):
     plan = tree.write({"a.h": header("A"), "x/y/m.cpp": '#include "../../moc_a.cpp"'}).plan(
         "x/y/m.cpp"
     )
-    assert all("/app_autogen/include_" in job.outputs[0] for job in plan.jobs)
+    assert all("/app_autogen/include_" in tree.short(job.outputs[0]) for job in plan.jobs)
 
 
 @pytest.mark.parametrize("skip", ["a.h", "*.h", "**/a.h", "[ab].h", "a.cpp"])

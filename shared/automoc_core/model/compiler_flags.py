@@ -369,5 +369,5 @@ def _sysroot(words: Sequence[str], cwd: str) -> str:
 def _absolute(path: str, cwd: str, sysroot: str) -> str:
     for sign in ("=", "$SYSROOT"):  # GCC and Clang read either as the sysroot
         if path.startswith(sign):
-            path = sysroot.rstrip("/") + path.removeprefix(sign)
+            path = sysroot.rstrip(os.sep) + path.removeprefix(sign)
     return os.path.normpath(os.path.join(cwd, path))
