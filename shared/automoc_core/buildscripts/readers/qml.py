@@ -128,7 +128,8 @@ def _declares(entry: Entry, uri: str) -> bool:
 
 def _choose_root(product: Product, old_root: str) -> str:
     """The module's folder among the resources. It is the old one if that ends in the URI."""
-    folders = "/" + product.settings["AUTOQML_URI"].replace(".", "/")
+    uri: str = product.settings["AUTOQML_URI"]
+    folders = "/" + uri.replace(".", "/")
     if not old_root.endswith(folders):
         return _DEFAULT_PREFIX + folders
     prefix = old_root.removesuffix(folders) or "/"
