@@ -185,7 +185,7 @@ SConscript('SConscript', exports='env', variant_dir='build', duplicate={self.dup
             "def options(opt):",
             "    opt.load('compiler_cxx automoc')",
             "def configure(conf):",
-            f"    conf.env.CXX = {self.cxx.split()!r}",
+            "" if machine.IS_WINDOWS else f"    conf.env.CXX = {self.cxx.split()!r}",
             f"    conf.load('{'gxx' if machine.IS_WINDOWS else 'compiler_cxx'} automoc')",
             f"    conf.check_qt({self.modules!r}, version={self.qt})" if self.modules else "",
             *(f"    {line}" for line in self.setup.splitlines()),

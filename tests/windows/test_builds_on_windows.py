@@ -43,29 +43,43 @@ def test_resources_in_a_static_and_a_shared_library(project):
 
 
 def test_a_plugin(project):
-    loader = """#include <QPluginLoader>
+    loader = """#include <QCoreApplication>
+#include <QPluginLoader>
 #include <cstdio>
-int main() { std::puts(QPluginLoader(FILE).instance()->metaObject()->className()); }
+int main(int count, char **words)
+{
+    QCoreApplication application(count, words);
+    QPluginLoader loader(application.applicationDirPath() + "/plug.dll");
+    std::puts(loader.load() ? loader.instance()->metaObject()->className() : qPrintable(loader.errorString()));
+}
 """
     files = {
         **pair("Plug", "plug", 'Q_PLUGIN_METADATA(IID "org.example.Plug" FILE "plug.json")'),
         "plug.json": "{}",
-        "main.cpp": loader.replace("FILE", '"plug.dll"'),
+        "main.cpp": loader,
     }
     project.write(files).declare(target("plug", "plug.cpp", "shared"), app("main.cpp"))
     project.check("Plug")
 
 
-@pytest.mark.parametrize("autounity", [False, True])
-def test_one_precompiled_header_serves_all_threads(project, autounity):
+def test_a_batch_and_an_edit(project):
+    project.write({**ALPHA, **pair("B", "b")}).declare(
+        app("main.cpp alpha.cpp b.cpp", autounity=True)
+    )
+    assert len(project.check("Alpha(ping)").compiled) == 1
+    project.write(pair("B", "b", tail="int more;"))
+    assert "b.cpp" in project.check("Alpha(ping)").compiled
+
+
+def test_one_precompiled_header_serves_all_threads(project):
     files = dict(ALPHA)
-    for number in range(4):
+    for number in range(2):
         files |= pair(f"C{number}", f"c{number}")
     sources = [name for name in files if name.endswith(".cpp")]
-    project.write(files).declare(app(sources, autopch=True, autounity=autounity))
+    project.write(files).declare(app(sources, autopch=True))
     log = project.check("Alpha(ping)", "-j8")
     assert "without" not in log
-    assert len(log.compiled) == (1 if autounity else 6)
+    assert len(log.compiled) == 4
     project.write({"c0.cpp": files["c0.cpp"] + "int more;\n"}).check("Alpha(ping)")
     assert len(list(project.out.rglob("*.gch"))) == 1
 

@@ -7,7 +7,7 @@ from collections.abc import Iterable, Sequence
 
 from ..base.diagnostics import error, shown
 from ..base.files import read_all, read_file
-from ..base.names import plain_name
+from ..base.names import plain_name, relative
 from ..base.process import Result, decode_output, make_prerequisites
 from ..jobs.job_run import JobRun
 from ..model.compiler_flags import Flags, parse_flags
@@ -34,7 +34,9 @@ def decided_text(job: Job, run: JobRun, params: MocParams) -> bytes | None:
     result = ask(run, flags, conditions, probe, os.path.dirname(path))
     markers = set(MARKER.findall(decode_output(result.out)))
     if result.status and not markers:
-        cause = first_error(result).replace(probe, shown(path, run.top))
+        cause = first_error(result)
+        for spelling in (probe, relative(probe, run.cwd)):
+            cause = cause.replace(spelling, shown(path, run.top))
         raise error(
             "the compiler cannot preprocess this file by itself, to decide its #ifs for moc\n"
             f"{cause}\nInclude what the file needs, or set AUTOMOC_COMPILER_PREDEFINES to False.",
@@ -71,7 +73,8 @@ def _ask_gnu(run: JobRun, flags: Flags, conditions: Conditions, probe: str, besi
     command += [f"-F{folder}" for folder in flags.frameworks]
     for name in flags.forced:
         command += ["-include", name]
-    result = run.start([*command, "-w", "-M", "-MG", "-MT", "probe", "-x", "c++", probe], run.cwd)
+    source = relative(probe, run.cwd)  # on Windows, GCC cannot name every folder above it
+    result = run.start([*command, "-w", "-M", "-MG", "-MT", "probe", "-x", "c++", source], run.cwd)
     names = make_prerequisites(result.out, flags.is_clang)
     paths = [os.path.join(run.cwd, name) for name in names]
     run.note_read(filter(os.path.exists, paths), with_installed=True)

@@ -94,7 +94,8 @@ class CompileAction(SCons.Util.Proxy):  # type: ignore[misc]
         if not planned:
             _refuse_class_without_qt(nodes[0])
             return own_action(env)
-        shell = CompileShell(nodes, env)
+        is_gnu = planned.runner.target.configs[0].flags.family == "gnu"
+        shell = CompileShell(nodes, env, is_gnu)
         spawn = partial(planned.runner.compile, planned.work, nodes[0].get_abspath(), shell=shell)
         # In a dry run SCons would log its own command, and call no SPAWN.
         if shell.is_dry and not env.get("CXXCOMSTR") and (words := command_words(nodes[0], env)):

@@ -92,8 +92,9 @@ class Shell(api.PlatformShell):
 class CompileShell(Shell):
     """The core changes a compile's command, so this logs what really runs, in SCons's place."""
 
-    def __init__(self, targets: list[Any], env: Any) -> None:
+    def __init__(self, targets: list[Any], env: Any, is_gnu: bool) -> None:
         super().__init__(targets, env)
+        self._is_gnu = is_gnu
         self._announced: list[str] = []  # the lines that SCons has wanted to log
         self._logs_commands = False  # and not a line such as that of CXXCOMSTR, or nothing
         self._uses_response_file = False
@@ -150,6 +151,8 @@ class CompileShell(Shell):
 
     def _for_response_file(self, word: str) -> str:
         """TEMPFILE puts quotes around a word with a space, and escapes nothing within it."""
+        if self._is_gnu:  # to GCC, the backslashes of a Windows path would be escapes
+            return re.sub(r"""[\\"']""", r"\\\g<0>", self.unquote(word))
         if " " not in word:
             return word
         return word[1:-1] if word[0] == word[-1] == '"' else self.unquote(word)
