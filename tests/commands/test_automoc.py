@@ -6,7 +6,8 @@ import sys
 import pytest
 
 import machine
-from cxx import ALPHA, LAMP, header, inline, main, qrc, source
+from automoc_core.buildscripts.readers.folder import guess_project
+from cxx import ALPHA, LAMP, header, inline, main, pair, qrc, source
 
 
 def bare(host):
@@ -180,6 +181,23 @@ def test_init_lists_a_modern_programs_files(tmp_path):
         word for word in (*files, 'AUTOQML_URI="Demo.App"', '"DBus"', '"Qml"') if word not in script
     ] == []
     assert [word for word in ("plain.frag", "data.xml") if word in script] == []
+
+
+def test_init_keeps_the_folders_of_two_programs_apart_unless_one_includes_the_other(tmp_path):
+    files = {
+        "car/main.cpp": "int main() {}",
+        "car/clock.rep": "",
+        **pair("Car", "car/car"),
+        "remote/main.cpp": "int main() {}",
+        **pair("Remote", "remote/remote"),
+        "tests/main.cpp": '#include "car.h"\nint main() {}',
+        "common/log.cpp": "",
+    }
+    machine.write(tmp_path, files)
+    car, remote, tests = guess_project(str(tmp_path)).products
+    assert [len(product.sources) for product in (car, remote, tests)] == [4, 3, 4]
+    assert car.sources[1:] == tests.sources[1:]
+    assert "RemoteObjects" in set(car.flags.qt_modules) - set(remote.flags.qt_modules)
 
 
 def test_explain_knows_qml_modules_and_precompiled_headers():

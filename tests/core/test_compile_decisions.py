@@ -145,6 +145,12 @@ def test_an_error_in_a_macro_or_template_goes_by_who_has_used_it(alpha, messages
     assert shell.outcome.failed != is_ours
 
 
+def test_the_notes_of_two_errors_at_one_place_count_for_both(alpha):
+    twice = "native.h:3:14: error: expected a name\nnative.h:3:14: error: expected '}'\n"
+    note = in_moc_output(alpha).replace("error", "note")
+    assert "join" in compile_(alpha, "a.cpp", when("a.cpp+moc_a.cpp", twice + note)).steps
+
+
 def test_moc_output_that_also_fails_alone_is_reported_once_and_not_as_a_clash(alpha):
     messages = in_moc_output(alpha)
     shell = compile_(alpha, "a.cpp", lambda step: messages if "moc_a" in step else "")

@@ -100,14 +100,17 @@ def as_if_alone(text: str, sources: Iterable[str]) -> str:
 def _first_error(text: str) -> str:
     """The first error, with the lines that lead to it and with its notes."""
     block: list[str] = []
-    has_error = False
+    start = ""  # of the first error's line: its place, and the word "error"
     for line in text.splitlines():
-        is_quoted_code = re.match(r"\s*\d*\s*\|", line)
-        is_error = not is_quoted_code and _ERROR.search(line)
-        is_warning = not is_quoted_code and _WARNING.search(line)
-        if has_error and (is_error or is_warning):
-            break
-        if not has_error or "note:" in line:
+        if re.match(r"\s*\d*\s*\|", line):  # quoted code
+            continue
+        error = _ERROR.search(line)
+        if not start:
             block.append(line)
-        has_error = has_error or bool(is_error)
-    return "\n".join(block) if has_error else ""
+            start = line[: error.start("cause")] if error else ""
+        elif "note:" in line:
+            block.append(line)
+        # GCC may give several errors for one place, and their notes only after the last.
+        elif (error or _WARNING.search(line)) and not line.startswith(start):
+            break
+    return "\n".join(block) if start else ""

@@ -109,7 +109,14 @@ class Graph:
         has_action = goal.name in api.GENERATORS.goals
         if has_action and (namesake := self.scripts_own_target(goal.name)):
             return [namesake]
-        runners = list(filter(None, map(self._add_target, STATE.goals[goal])))
+        runners = []
+        for declared in STATE.goals[goal]:
+            try:
+                runner = self._add_target(declared)
+            except api.AutomocError as failure:
+                raise self.user_error(declared, failure) from None
+            if runner:
+                runners.append(runner)
         if has_action:
             paths = self.session.goal_inputs(goal.name, STATE.goals[goal])
         else:

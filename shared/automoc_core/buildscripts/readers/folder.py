@@ -8,7 +8,7 @@ from collections.abc import Iterator
 
 from ...base.diagnostics import AutomocError
 from ...base.files import DiskFiles, read_file
-from ...base.names import FOLDER_SUFFIX, PLAIN_SOURCE_SUFFIXES, portable, stem
+from ...base.names import FOLDER_SUFFIX, PLAIN_SOURCE_SUFFIXES, is_under, portable, stem
 from ...generators.registry import GENERATORS
 from ...model.settings import Settings
 from ...model.target import Target
@@ -53,7 +53,7 @@ def guess_project(top: str) -> Project | None:
     project = Project("the sources")
     for main in mains or [""]:
         product = _named(top, main, is_alone=len(mains) < 2)
-        listed = [main, *common] if main else common
+        listed = [main, *_files_for(main, mains, common, includes)] if main else common
         product.sources = [Path(Tree.SOURCE, portable(path, top)) for path in listed]
         product.flags.includes = [Path(Tree.SOURCE, portable(path, top)) for path in includes]
         product.flags.qt_modules = _modules(listed, includes, uri)
@@ -61,6 +61,19 @@ def guess_project(top: str) -> Project | None:
             product.settings["AUTOQML_URI"] = uri
         project.products.append(product)
     return project
+
+
+def _files_for(main: str, mains: list[str], common: list[str], includes: list[str]) -> list[str]:
+    """All of `common` but the folders of other programs from which this one includes nothing."""
+    apart = {os.path.dirname(other) for other in mains}
+    apart = {folder for folder in apart if not is_under(main, folder)}
+    while True:
+        own = [path for path in common if not any(is_under(path, folder) for folder in apart)]
+        reached = Code().reach([main, *own], includes).files
+        used = {folder for folder in apart for path in reached if is_under(path, folder)}
+        if not used:
+            return own
+        apart -= used
 
 
 def _named(top: str, main: str, is_alone: bool) -> Product:
@@ -107,7 +120,7 @@ def _is_wanted(path: str, mentions: bytes) -> bool:
         return b"<interface" in read_file(path) and bool(
             re.search(rb"(?i)%b_?(adaptor|interface)\.h" % name, mentions)
         )
-    return generator in ("uic", "rcc")
+    return generator in ("uic", "rcc", "repc")
 
 
 def _include_folders(files: TrackedFiles, paths: list[str], headers: list[str]) -> list[str]:
@@ -140,6 +153,8 @@ def _modules(paths: list[str], includes: list[str], uri: str) -> list[str]:
         modules.add("Widgets" if qt.version >= (5,) else "Gui")
     if "dbus" in generators:
         modules.add("DBus")
+    if "repc" in generators:
+        modules.add("RemoteObjects")
     if uri:
         modules.add("Qml")
     return sorted(modules)

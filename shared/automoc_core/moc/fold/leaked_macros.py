@@ -50,7 +50,7 @@ class LeakedMacros:
     def __init__(self, planning: Planning) -> None:
         self._planning = planning
         self._files = planning.files
-        self._lower_case: dict[str, set[str]] = {}
+        self._like_names: dict[str, set[str]] = {}
 
     def protect(self, fold: Fold, unit: int) -> Fold:
         """Adds the names that would be no macros if the header's output were compiled alone."""
@@ -67,7 +67,7 @@ class LeakedMacros:
         leaked: set[str] = set()
         for path in defining:
             leaked |= self._files.facts(path).defines & words
-            leaked |= self._lower_case_macros(path)
+            leaked |= self._macros_like_names(path)
         suspects: set[str] = set()
         if adds_foreign:
             suspects = _suspects(code, words, own_foreign)
@@ -86,11 +86,12 @@ class LeakedMacros:
             names = names - self._files.facts(path).defines
         return tuple(sorted(name for name in names if not _NEVER_UNDONE.fullmatch(name)))
 
-    def _lower_case_macros(self, path: str) -> set[str]:
-        """The output also includes standard headers, which use names such as `new` and `max`."""
-        if path not in self._lower_case:
-            self._lower_case[path] = set(filter(str.islower, self._files.facts(path).defines))
-        return self._lower_case[path]
+    def _macros_like_names(self, path: str) -> set[str]:
+        """The output has names of its own such as `Bool`, and its headers such as `max`."""
+        if path not in self._like_names:
+            defines = self._files.facts(path).defines
+            self._like_names[path] = {name for name in defines if not name.isupper()}
+        return self._like_names[path]
 
 
 def _suspects(code: bytes, words: set[str], own_foreign: set[str]) -> set[str]:
