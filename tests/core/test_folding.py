@@ -24,6 +24,13 @@ def test_modes(tree, options, expected):
     assert tree.write(pair("A", "a")).places("a.cpp", **options) == {"a.h": expected}
 
 
+def test_a_sources_macros_that_the_output_may_use_as_names_are_undone(tree):
+    macros = "".join(f"#define {name} 1\n" for name in ("Bool", "max", "ON", "OFF"))
+    files = pair("A", "a", "enum Mode { ON };", '#include "native.h"')
+    (fold,) = tree.write({**files, "native.h": macros}).plan("a.cpp").compiles[0].folds
+    assert fold.undefine == ("Bool", "ON", "max")
+
+
 @pytest.mark.parametrize("mode", ["fold", "unity", "separate"])
 def test_what_cannot_compile_alone_is_folded_in_every_mode(tree, mode):
     tree.write(pair("A", "a", PRIVATE, inline("L")))
