@@ -348,3 +348,26 @@ include({tmp_path}/Goals.cmake)
     machine.write(tmp_path, {"Goals.cmake": module, "p/CMakeLists.txt": script, "p/main.cpp": ""})
     written = migrate(tmp_path / "p", "--dry-run", "--to", "scons")
     assert re.findall(r'goal="(.*?)"', written) == ["busy-top"]
+
+
+def test_a_target_that_is_built_by_name_gets_its_own_and_its_librarys_post_build_steps(tmp_path):
+    text = """cmake_minimum_required(VERSION 3.21)
+project(p CXX)
+option(FAST "Be fast" ON)
+add_library(kit kit.cpp)
+add_executable(app main.cpp)
+add_executable(other main.cpp)
+target_link_libraries(app kit)
+foreach(name kit app other)
+  add_custom_command(TARGET ${name} POST_BUILD COMMAND touch ${name}.done)
+endforeach()
+"""
+    machine.write(tmp_path, {"CMakeLists.txt": text, "kit.cpp": "", "main.cpp": "int main() {}"})
+    migrate(tmp_path, "-DBUILD_SHARED_LIBS=ON", "-DSIGNING_KEY=hunter2")
+    machine.run([*machine.scons(), "app"], tmp_path)
+    machine.run([*machine.waf(), "configure", "build", "--targets=app"], tmp_path)
+    for host in ("scons", "waf"):
+        done = sorted(path.stem for path in (tmp_path / "build" / host).glob("*.done"))
+        assert done == ["app", "kit"]
+    hint = "--force -D BUILD_SHARED_LIBS=ON -D SIGNING_KEY=... -D FAST=OFF"
+    assert hint in (tmp_path / "SConstruct").read_text()

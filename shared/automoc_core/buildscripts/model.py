@@ -148,6 +148,7 @@ class Rule:
     inputs: list[Path] = field(default_factory=list)
     needs: list[str] = field(default_factory=list)
     depfile: Path | None = None  # in which the commands say what else they have read
+    follows: str = ""  # a product, with which it is always built
     is_translation: bool = False  # it only makes x.qm of x.ts
     is_goal: bool = False
     is_default: bool = False
@@ -213,5 +214,6 @@ class Project:
     installs: list[Install] = field(default_factory=list)
     tests: list[Test] = field(default_factory=list)
     options: list[Option] = field(default_factory=list)
+    defines: list[str] = field(default_factory=list)  # what the user has passed with -D
     saved: dict[str, bytes] = field(default_factory=dict)  # text that only the old tool could make
     todos: list[Todo] = field(default_factory=list)

@@ -77,6 +77,7 @@ def run(options: argparse.Namespace) -> int:
     with workspace_for(top) as workspace:
         migration = read_project(tool, workspace)
     project = migration.project
+    project.defines = options.defines
     files = {}
     if "scons" in hosts:
         files.update(scons_files(project))
@@ -156,6 +157,7 @@ def _check(top: str, tool: OldTool, hosts: list[str], options: argparse.Namespac
     count = 0
     with workspace_for(top) as workspace:
         builds = Builds(workspace, base_environ(os.environ), options.targets, options.jobs)
+        builds.require(hosts)
         old = builds.old(tool)
         for host in hosts:
             try:

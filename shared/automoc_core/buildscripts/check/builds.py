@@ -49,6 +49,13 @@ class Builds:
         self._stage = os.path.join(workspace.scratch, "stage")
         self.targets: list[Target] = []  # those that are compared
 
+    def require(self, hosts: Sequence[str]) -> None:
+        """Stops for a missing host before the long builds."""
+        if "scons" in hosts:
+            _scons()
+        if "waf" in hosts:
+            _waf(self._workspace.top)
+
     def old(self, tool: OldTool) -> Outcome:
         workspace = self._workspace
         print(f"Configuring with {tool.name}.", flush=True)

@@ -67,12 +67,24 @@ class _Assembly:
         self._add_tests()
         self._drop_empty_products()
         self._order_products()
+        self._wait_for_followers()
         self._drop_empty_folders()
         globs = Globs(project, pairs, self._places)
         for search in old.searches:
             if not globs.restore(search):
                 generated.todo("glob", search.place, " ".join(search.patterns))
         return project
+
+    def _wait_for_followers(self) -> None:
+        """Whatever needs a product also needs the commands that run after its link."""
+        project = self._project
+        for follower in (rule for rule in project.rules if rule.follows):
+            for product in project.products:
+                if follower.follows in (*product.uses, *product.needs):
+                    product.needs.append(follower.name)
+            for rule in project.rules:
+                if rule is not follower and follower.follows in rule.needs:
+                    rule.needs.append(follower.name)
 
     def _move_out_of_the_sources(self) -> None:
         old = self._old

@@ -416,6 +416,8 @@ class ProductReader:
             rule.needs = [name for name in rule.needs if name != self._target.name]
             own = self._places.path(self._target.real_file)
             rule.inputs = [path for path in rule.inputs if path != own]
+        elif rule:
+            rule.follows = self._product.name
         return [rule.name] if rule else []
 
 

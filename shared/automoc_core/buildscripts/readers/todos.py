@@ -38,7 +38,7 @@ CAUSES = {
     "moc": ("A file gets moc in a way that the scripts lack", "Give it a rule of its own"),
     "qml": ("A QML module has something that automoc's modules lack", "See qml.md of its manual"),
     "uri": ("A QML module's URI was no identifier, and is renamed", "Use the new one in the code"),
-    "no_rule": ("A generated file has no rule that could be carried over", "Write one"),
+    "no_rule": ("A file is missing, or has no rule that could be carried over", "Write one"),
     "install": (
         "An install rule is code, or names what nothing makes",
         "Add it with setup.install",

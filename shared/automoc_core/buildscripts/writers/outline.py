@@ -72,13 +72,16 @@ class Outline:
     def heading(self) -> list[str]:
         project = self.project
         lines = [f"Written by `automoc migrate` from {project.origin}. It is yours to edit."]
+        given = "".join(f" -D {_without_private_value(define)}" for define in project.defines)
+        if given:
+            lines.append(f"To check it: automoc migrate --check{given}")
         if project.options:
             lines += ["", "The project's options, as they were chosen:"]
             for option in project.options:
                 lines.append(f"  {option.name}={'ON' if option.is_on else 'OFF'}: {option.meaning}")
             first = project.options[0]
             other = f"{first.name}={'OFF' if first.is_on else 'ON'}"
-            lines.append(f"For another choice: automoc migrate --force -D {other}")
+            lines.append(f"For another choice: automoc migrate --force{given} -D {other}")
         if project.todos:
             lines += ["", *todo_lines(project)]
         return [*map(comment, lines), ""]
@@ -136,6 +139,13 @@ def imports(lines: Iterable[str]) -> list[str]:
     return [f"import {module}" for module, use in uses.items() if use in code]
 
 
+def _without_private_value(define: str) -> str:
+    """A value other than a switch, a version or a mode may be a password or a local path."""
+    name, _, value = define.partition("=")
+    is_plain = re.fullmatch(r"(?i)|on|off|true|false|\d\d?|debug|release|relwithdebinfo", value)
+    return define if is_plain else f"{name}=..."
+
+
 def _is_within(folder: str, parent: str) -> bool:
     return f"{folder}/".startswith(f"{parent}/")
 
@@ -162,6 +172,7 @@ def _rule(python: Expressions, rule: Rule) -> str:
         outputs=rule.outputs,
         inputs=rule.inputs,
         needs=rule.needs,
+        follows=rule.follows,
         folder=_unless_default(rule.folder, rule.script),
         depfile=rule.depfile,
         tools={shell_variable(tool): tool for tool in found},

@@ -41,6 +41,7 @@ class Setup(CommonSetup):
         self._options: dict[str, str] = {}
         self._goals: dict[str, Any] = {}
         self._rules: dict[str, Any] = {}  # by their first outputs
+        self._followers: dict[str, list[Any]] = {}  # by the name of a target
         self._needs: list[tuple[Any, Sequence[str]]] = []
         self._quoted: set[str] = set()
         self._env = env
@@ -135,10 +136,12 @@ class Setup(CommonSetup):
         tools: dict[str, str] | None = None,
         goal: str = "",
         default: bool = False,
+        follows: str = "",
     ) -> None:
         """Shell commands that make files. Those of a goal run each time that it is built.
 
         `tools` are more variables for the shell, beside SOURCE_DIR, BUILD_DIR and PREFIX.
+        The rule is also built whenever the target that it `follows` is asked for.
         """
         env = self._env
         folder = self.source(folder) if folder else self.built_here()
@@ -163,6 +166,8 @@ class Setup(CommonSetup):
             env.AlwaysBuild(nodes)
         if default:
             env.Default(nodes)
+        if follows:
+            self._followers.setdefault(follows, []).extend(nodes)
 
     def finish(self) -> None:
         """Declares the goals, and refuses the options that no script has asked for."""
@@ -180,7 +185,7 @@ class Setup(CommonSetup):
                 flags = env.Flatten([node.env.get(kind, []) for kind in kinds])
                 env.Depends(node, self.files(self.files_named_in(flags)))
         for name, nodes in self._goals.items():
-            env.Alias(name, nodes)
+            env.Alias(name, [*nodes, *self._followers.get(name, ())])
         everything = list(Script.DEFAULT_TARGETS)
         self._goal("install", everything, lambda: self.run_install(self._destdir))
         self._goal("uninstall", [], lambda: self.run_uninstall(self._destdir))

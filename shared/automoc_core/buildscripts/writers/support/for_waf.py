@@ -133,10 +133,12 @@ class Setup(CommonSetup):
         tools: dict[str, str] | None = None,
         goal: str = "",
         default: bool = False,
+        follows: str = "",
     ) -> None:
         """Shell commands that make files. Those of a goal run each time that it is built.
 
         `tools` are more variables for the shell, beside SOURCE_DIR, BUILD_DIR and PREFIX.
+        The rule is also built whenever the target that it `follows` is asked for.
         """
         folder = self.source(folder) if folder else self.built_here()
         self.generated.update(outputs)
@@ -150,6 +152,7 @@ class Setup(CommonSetup):
             vars=["SIGNED"],
             needs=needs,
             default=default,
+            follows=follows,
         )
         generator.env.SIGNED = repr((commands, folder, variables))
 
@@ -191,7 +194,10 @@ class Setup(CommonSetup):
                 self._add_flags(generator)
                 self._add_link_flags(generator)
         if bld.targets and bld.targets != "*":
-            wanted = [bld.get_tgen_by_name(name) for name in bld.targets.split(",")]
+            names = bld.targets.split(",")
+            names += [other.name for other in generators if getattr(other, "follows", "") in names]
+            bld.targets = ",".join(names)
+            wanted = [bld.get_tgen_by_name(name) for name in names]
         elif bld.cmd in ("autogen", "lupdate", "compile_commands"):
             wanted = [generator for generator in generators if not hasattr(generator, "rule")]
         else:
