@@ -17,8 +17,7 @@ CMAKE = "CMake"
 CMAKE_UNITY = "CMake, unity"
 WITH_PCH = tuple(f"{host}, AUTOPCH" for host in HOSTS)
 WITH_BOTH = tuple(f"{host}, AUTOPCH and AUTOUNITY" for host in HOSTS)
-# Each defines a name that another source of its program defines too.
-_CLASHING = ("network-chat/peermanager.cpp", "torrent/trackerclient.cpp")
+_CLASHING = "torrent/peerwireclient.cpp"  # another source defines one of its names too
 
 _CMAKE_START = """cmake_minimum_required(VERSION 3.16)
 project(programs CXX)
@@ -138,13 +137,12 @@ class Contender:
         run(["cmake", "-GNinja", "-Bbuild", f"-DCMAKE_CXX_COMPILER={cxx}"], self.folder)
 
     def _tuning(self) -> str:
-        """One precompiled header for all programs, and the clashing sources left out."""
+        """One precompiled header for all programs, and the clashing source left out."""
         first, *others = self._files
         lines = [f"target_precompile_headers({first}_app PRIVATE <QtWidgets>)"]
         for program in others:
             lines.append(f"target_precompile_headers({program}_app REUSE_FROM {first}_app)")
-        for source in _CLASHING:
-            lines.append(f"set_property(SOURCE {source} PROPERTY SKIP_UNITY_BUILD_INCLUSION ON)")
+        lines.append(f"set_property(SOURCE {_CLASHING} PROPERTY SKIP_UNITY_BUILD_INCLUSION ON)")
         return "\n".join(lines) + "\n"
 
     def _include_moc_output(self) -> None:
