@@ -166,9 +166,10 @@ def _options(env: Any, name: str) -> list[str]:
 
 def _majors_of(env: Any) -> list[int]:
     """A script that serves several Qts sets the variables of each. Only the chosen one's count."""
-    chosen = [major for major in MAJORS if str(env.get("QT_VERSION")).startswith(str(major))]
-    named = [major for major in MAJORS if _value(env, "QT5DIR", major)]
-    return chosen or named or list(MAJORS)
+    version = str(env.get("QT_VERSION"))
+    if chosen := [major for major in MAJORS if version.startswith(str(major))]:
+        return chosen
+    return [major for major in MAJORS if _value(env, "QT5DIR", major)] or list(MAJORS)
 
 
 def _scripts_value(env: Any, name: str) -> Any:
