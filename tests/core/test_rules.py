@@ -1,3 +1,5 @@
+from pathlib import Path
+
 import pytest
 
 from cxx import header, inline, pair, source, when
@@ -188,3 +190,12 @@ def test_a_stored_plan_holds_until_something_that_it_looked_at_changes(tree):
     assert not replanned()
     tree.store.update({key: value[:40] for key, value in tree.store.items()})
     assert replanned()
+
+
+def test_neighbouring_headers_share_a_folder_unless_their_outputs_have_one_name(tree):
+    names = ["a.h", "b.h", "a.hpp", "sub/a.h", "x y.h", "x_y.h", "x,y.h"]
+    tree.write({"m.cpp": "", **{name: header(f"C{n}") for n, name in enumerate(names)}})
+    jobs = [job for job in tree.plan(["m.cpp", *names]).jobs if job.generator == "moc"]
+    assert len({job.outputs for job in jobs}) == len(names)
+    folders = {Path(job.inputs[0]).name: Path(job.outputs[0]).parent for job in jobs}
+    assert folders["b.h"] == folders["x_y.h"]

@@ -107,8 +107,14 @@ class JobBuilder:
         self._builder.reads(needs, included)
 
     def output(self, folder: str, path: str, purpose: str) -> str:
-        place = digest(f"{purpose} {portable(path, self._top)}")
-        return os.path.join(folder, place, f"moc_{plain_name(stem(path))}.cpp")
+        """The outputs of neighbouring headers share a folder, since each folder costs SCons time.
+
+        All that the output's name leaves out of `path` goes into the name of that folder.
+        """
+        name = plain_name(stem(path))
+        parent = portable(os.path.dirname(path), self._top)
+        rest = os.path.basename(path).removeprefix(name)
+        return os.path.join(folder, digest(repr((purpose, parent, rest))), f"moc_{name}.cpp")
 
     def job(self, config: int, path: str, output: str, bare: bool, guard: str = "") -> Job:
         """A `bare` output does not include its input."""

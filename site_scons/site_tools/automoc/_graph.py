@@ -183,7 +183,8 @@ class Graph:
     def _add_target(self, declared: Declaration) -> api.Runner | None:
         """None for a target that builds as it would without the tool."""
         if declared not in self._runners:
-            runner = self._plan(declared) if self.session.needs_plan(declared) else None
+            with api.gc_paused():
+                runner = self._plan(declared) if self.session.needs_plan(declared) else None
             if declared.kind not in ("objects", "outputs"):
                 self._add_to_link(declared, runner)
             self._runners[declared] = runner
