@@ -371,3 +371,33 @@ endforeach()
         assert done == ["app", "kit"]
     hint = "--force -D BUILD_SHARED_LIBS=ON -D SIGNING_KEY=... -D FAST=OFF"
     assert hint in (tmp_path / "SConstruct").read_text()
+
+
+def test_headers_that_were_written_among_the_sources_are_found_by_every_spelling(project):
+    lists = """cmake_minimum_required(VERSION 3.16)
+project(p CXX)
+set(SRC ${CMAKE_SOURCE_DIR}/src)
+configure_file(a.in ${SRC}/base/a.h)
+configure_file(b.in ${SRC}/deep/er/b.h)
+configure_file(c.in ${CMAKE_SOURCE_DIR}/top/c.h)
+add_custom_command(OUTPUT ${SRC}/made/d.h DEPENDS d.in
+    COMMAND ${CMAKE_COMMAND} -E copy ${CMAKE_SOURCE_DIR}/d.in ${SRC}/made/d.h)
+add_executable(app top/app/main.cpp ${SRC}/made/d.h)
+target_include_directories(app PRIVATE src)
+"""
+    files = {
+        "CMakeLists.txt": lists,
+        "a.in": '#include "neighbour.h"\n#define A NEIGHBOUR',
+        "b.in": "#define B 2",
+        "c.in": "#define C 3",
+        "d.in": "#define D 4",
+        "src/base/neighbour.h": "#define NEIGHBOUR 1",
+        "top/app/main.cpp": '#include <cstdio>\n#include "base/a.h"\n#include <deep/er/b.h>\n'
+        '#include "../c.h"\n#include "made/d.h"\n'
+        'int main() { std::printf("%d%d%d%d", A, B, C, D); }',
+    }
+    root = project.write(files).root
+    migrate(root, "--to", project.host)
+    project.call(*[] if project.host == "scons" else ["configure", "build"])
+    assert machine.run([root / "build" / project.host / "app"]) == "1234"
+    assert not (root / "src/base/a.h").exists()

@@ -240,7 +240,8 @@ class _Assembly:
         project = self._project
         made = [template.output for template in project.templates]
         made += [path for rule in project.rules for path in rule.outputs]
-        folders = set()
+        # One that holds no generated file may still be where an include of "../config.h" starts.
+        folders = {self._places.path(twin).name for twin in self._context.twins}
         for path in made:
             name = path.name
             while name not in ("", ".."):

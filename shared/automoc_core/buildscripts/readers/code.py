@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 from typing import NamedTuple
 
@@ -61,6 +61,23 @@ class Code:
                     files[found] = None
                     waiting.append(found)
         return Reach(list(files), missing)
+
+    def folders_leading_to(
+        self, path: str, includers: Iterable[str], folders: Sequence[str]
+    ) -> Iterator[str]:
+        """Where the includes of `path` start from, such as `src` for "base/version.h"."""
+        for includer in includers:
+            for _, name in self.includes(includer):
+                if os.path.basename(name) == os.path.basename(path):
+                    for folder in (os.path.dirname(includer), *folders):
+                        if os.path.normpath(os.path.join(folder, name)) == path:
+                            yield folder
+
+    def neighbours_included(self, path: str) -> list[str]:
+        """The files that `path` finds from its own folder."""
+        names = (name for quote, name in self.includes(path) if quote == '"')
+        places = (os.path.normpath(os.path.join(os.path.dirname(path), name)) for name in names)
+        return list(filter(os.path.isfile, places))
 
     def has_qt_class(self, path: str, macros: Sequence[str]) -> bool:
         """Whether automoc sees a class for moc in the file."""

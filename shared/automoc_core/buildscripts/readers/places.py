@@ -48,6 +48,10 @@ class Places:
         """The old tool writes this file among the sources. The scripts will not."""
         self._moved.add(path)
 
+    def twin(self, folder: str) -> str:
+        """The folder of the build that takes the files which are moved out of `folder`."""
+        return os.path.normpath(os.path.join(self.build, self._workspace.place_in_build(folder)))
+
     def is_built(self, path: str) -> bool:
         return self.path(path).tree is Tree.BUILD
 

@@ -35,6 +35,7 @@ class Context:
     qt: Qt | None
     code: Code = field(default_factory=Code)
     named_resources: set[str] = field(default_factory=set)  # by Q_INIT_RESOURCE
+    twins: set[str] = field(default_factory=set)  # include folders that lead to moved files
 
 
 class ProductReader:
@@ -234,11 +235,25 @@ class ProductReader:
                 if not self._is_replaced(path, is_compiled=False):
                     needed.append(path)
         part.needs += generated.need(needed, self._target.place)
-        for path in needed:  # a file that the old tool wrote among the sources has moved
-            twin = os.path.dirname(os.path.join(places.build, places.path(path).name))
+        for path in needed:
             if not path.startswith(places.build):
-                flags.includes.insert(0, twin)
+                self._follow_moved(path, reach.files, flags)
         return list(reach.missing)
+
+    def _follow_moved(
+        self, path: str, includers: Sequence[str], flags: compile_flags.SortedFlags
+    ) -> None:
+        """Keeps the includes to and from a file working that was written among the sources."""
+        code = self._context.code
+        places = self._places
+        home = os.path.dirname(path)
+        starts = [home, *code.folders_leading_to(path, includers, flags.folders)]
+        twins = [*map(places.twin, starts)]
+        self._context.twins.update(twins)
+        flags.includes = list(dict.fromkeys([*twins, *flags.includes]))
+        has_left_one_behind = not all(map(places.is_built, code.neighbours_included(path)))
+        if has_left_one_behind and home not in flags.folders:
+            flags.includes.append(home)
 
     def _take_qt(self, ours: Flags, flags: compile_flags.SortedFlags, missing: list[str]) -> None:
         """Puts the names of Qt's modules in place of their folders and defines."""
